@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCE := api core heuristics instances models
+SOURCE := api core files heuristics instances models
 # A strict editable install links each file, so it is redone when the list of files changes.
 FILES := $(shell find $(SOURCE) -type f -not -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 LINKED := .venv/linked-$(FILES)

@@ -5,6 +5,7 @@ The names in `__all__`, here and in `models`, `instances` and `plots`, are the p
 
 from typing import TYPE_CHECKING
 
+from lotwise.core.display import set_html_view
 from lotwise.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
@@ -21,11 +22,11 @@ if TYPE_CHECKING:
         UndecidedError,
     )
     from lotwise.core.result import Result
-    from lotwise.core.serial import from_json, to_json
     from lotwise.core.verdict import Verdict
     from lotwise.experiments import Trial, compare, solve_many
     from lotwise.loading import load, load_schedule
     from lotwise.saving import save
+    from lotwise.serial import from_json, to_json
     from lotwise.solving import solve
     from lotwise.verifying import verify
 else:
@@ -39,7 +40,7 @@ else:
             "core.dynamic.problem": "DynamicProblem",
             "core.errors": ("InfeasibleError InputError InputWarning LotwiseError UndecidedError"),
             "core.result": "Result",
-            "core.serial": "from_json to_json",
+            "serial": "from_json to_json",
             "core.verdict": "Verdict",
             "experiments": "Trial compare solve_many",
             "loading": "load load_schedule",
@@ -49,6 +50,7 @@ else:
         },
     )
 
+__version__ = "0.2.0"
 __all__ = [
     "Bounds",
     "CyclicProblem",
@@ -76,3 +78,12 @@ __all__ = [
     "to_json",
     "verify",
 ]
+
+
+def _notebook_html(result: "Result") -> str | None:
+    from lotwise.views.report import notebook_html
+
+    return notebook_html(result)
+
+
+set_html_view(_notebook_html)

@@ -6,9 +6,9 @@ from typing import Any
 from lotwise.core.cyclic import bounds
 from lotwise.core.cyclic.common_cycle import rotation
 from lotwise.core.cyclic.group_bound import lower_bound
-from lotwise.core.cyclic.problem import CyclicProblem, solvable
+from lotwise.core.cyclic.problem import solvable
 from lotwise.core.cyclic.replay import replay
-from lotwise.core.errors import InputError
+from lotwise.kinds.table import require_kind
 from lotwise.loading import load
 
 
@@ -29,10 +29,8 @@ class Bounds:
 
 def bound(problem: Any) -> Bounds:
     """The lower bounds of a cyclic problem, and the common cycle's replayed cost above them."""
-    problem = load(problem)
-    if not isinstance(problem, CyclicProblem):
-        raise InputError("bound is for cyclic problems. solve reports a dynamic problem's bound.")
-    problem = solvable(problem)
+    refusal = "bound is for cyclic problems. solve reports a dynamic problem's bound."
+    problem = solvable(require_kind(load(problem), "cyclic", refusal))
     tcl = bounds.tcl(problem)
     return Bounds(
         independent=bounds.independent_cost(problem),

@@ -15,10 +15,11 @@ from typing import Any, Literal
 from lotwise.core.errors import InputError, LotwiseError, unknown
 from lotwise.core.options import Count, Positive, Seed, checked, checked_options, options_of
 from lotwise.core.result import Problem, Result
-from lotwise.core.serial import to_json
-from lotwise.journal import Journal
+from lotwise.files.journal import Journal
+from lotwise.kinds.table import kind_of
 from lotwise.loading import load
 from lotwise.methods import METHODS, Method, find_method
+from lotwise.serial import SAVED, to_json
 from lotwise.solving import INTERRUPTED, solve
 
 Status = Literal["optimal", "feasible", "infeasible", "undecided", "error"]
@@ -74,7 +75,7 @@ def solve_many(
     tasks = {entry.key: entry for entry in entries if isinstance(entry, _Task)}
     done: dict[str, dict[str, Any]] = {}
     with ExitStack() as stack:
-        log = stack.enter_context(closing(Journal(journal))) if journal else None
+        log = stack.enter_context(closing(Journal(journal, SAVED))) if journal else None
         done.update(log.finished if log else {})
         pending = [task for key, task in tasks.items() if key not in done]
         for task, fields, keep in _finish(pending, jobs, executor, stack):
@@ -107,7 +108,7 @@ def _applicable(problem: Problem) -> list[Method]:
     for method in METHODS:
         if method.kind == problem.kind and not method.on_request:
             try:
-                method.prepare(problem)
+                kind_of(problem).prepare(problem, method)
                 rows.append(method)
             except InputError as error:
                 refusal = error

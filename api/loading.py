@@ -5,14 +5,12 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
 
-from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.result import Problem
-from lotwise.core.verdict import Schedule
-from lotwise.instances.bundled import DATA, INSTANCES
-from lotwise.instances.reading.problems import read_problem
-from lotwise.instances.reading.schedules import read_schedule
-from lotwise.instances.reading.settings import Settings
+from lotwise.files.reading.settings import Settings
+from lotwise.files.sources import read_problem, read_schedule
+from lotwise.instances.bundled import INSTANCES
+from lotwise.kinds.table import FORMATS, require_kind
 
 
 def load(
@@ -46,17 +44,16 @@ def load(
     elif isinstance(source, str) and source != "-" and not os.path.isfile(source):
         problem = _bundled(source, settings)
     else:
-        problem = read_problem(source, settings)
+        problem = read_problem(source, FORMATS, settings)
     if utilization is None:
         return problem
-    if not isinstance(problem, CyclicProblem):
-        raise InputError("--utilization applies to cyclic problems only.")
-    return problem.at_utilization(utilization)
+    refusal = "--utilization applies to cyclic problems only."
+    return require_kind(problem, "cyclic", refusal).at_utilization(utilization)
 
 
-def load_schedule(source: Any, problem: Problem, **reading: Any) -> Schedule:
+def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:
     """The runs or lots in a result, a table or a file. `reading` takes `load`'s keywords."""
-    return read_schedule(source, problem, _settings(reading))
+    return read_schedule(source, problem, FORMATS, _settings(reading))
 
 
 def _settings(given: dict[str, Any]) -> Settings:
@@ -68,12 +65,8 @@ def _settings(given: dict[str, Any]) -> Settings:
 def _bundled(name: str, settings: Settings) -> Problem:
     if not (instance := INSTANCES.get(name.lower())):
         if os.path.exists(name):
-            return read_problem(name, settings)
+            return read_problem(name, FORMATS, settings)
         close = get_close_matches(name, INSTANCES, n=1)
         hint = f"Did you mean {close[0]!r}?" if close else "`lotwise instances` lists those."
         raise InputError(f"There is no file {name[:200]!r}, and no bundled problem either. {hint}")
-    problem = read_problem(DATA / f"{instance.file}.csv", settings).replace(name=name)
-    if isinstance(problem, CyclicProblem):
-        demand = problem.demand_rate * instance.demand_factor
-        return problem.replace(demand_rate=demand, time_unit=instance.time_unit)
-    return problem
+    return instance.finished(read_problem(instance.path, FORMATS, settings), name)

@@ -6,12 +6,10 @@ from importlib import import_module
 from inspect import Parameter, getdoc
 from typing import Any
 
-from lotwise.core.cyclic.problem import CyclicProblem, solvable
-from lotwise.core.dynamic.netting import CLASSICAL, require_columns
+from lotwise.core.dynamic.netting import CLASSICAL
 from lotwise.core.dynamic.problem import OPTIONAL
 from lotwise.core.errors import InputError, unknown
 from lotwise.core.options import describe, options_of
-from lotwise.core.result import Problem
 from lotwise.core.search import Outcome
 
 
@@ -60,17 +58,6 @@ class Method:
             "options": options,
         }
 
-    def prepare(self, problem: Problem) -> Problem:
-        """The problem as the method sees it. Refuses one that it would have to simplify."""
-        if not isinstance(problem, CyclicProblem):
-            require_columns(problem, self.honours, self.name)
-            return problem
-        problem = solvable(problem)
-        if problem.has_group_setups and "group" not in self.honours:
-            able = [m.name for m in METHODS if "group" in m.honours]
-            raise InputError(f"{self.name} cannot handle groups. These can: {', '.join(able)}.")
-        return problem
-
 
 GROUPS = ("group",)
 LOT_LIMITS = (*CLASSICAL, "min_lot", "lot_multiple")
@@ -82,68 +69,69 @@ METHODS = (
            "The best schedule that can be found in the time limit", GROUPS, 10),
     Method("common-cycle", "core.cyclic.common_cycle:common_cycle",
            "Every item once per cycle (Hanssmann; Ham for groups)", GROUPS),
-    Method("les", "heuristics.cyclic.les:les",
+    Method("les", "heuristics.cyclic.equal_lots.les:les",
            "Local expansion search (Tunasar and Rajgopal)"),
     Method("basic-period", "models.cyclic.basic_period:basic_period",
            "Exact, when one period holds every item (Bomberger)"),
-    Method("extended-basic-period", "heuristics.cyclic.extended_basic_period:extended_basic_period",
+    Method("extended-basic-period",
+           "heuristics.cyclic.equal_lots.extended_basic_period:extended_basic_period",
            "Exact, for multipliers that divide a horizon"),
-    Method("tabu", "heuristics.cyclic.tabu:tabu",
+    Method("tabu", "heuristics.cyclic.equal_lots.tabu:tabu",
            "Tabu search with golden-section search for the basic period"),
-    Method("genetic", "heuristics.cyclic.genetic:genetic",
+    Method("genetic", "heuristics.cyclic.equal_lots.genetic:genetic",
            "Genetic algorithm for the basic period (Chang, Chen and Wong)"),
-    Method("fixed-rate", "heuristics.cyclic.fixed_rate:fixed_rate",
+    Method("fixed-rate", "heuristics.cyclic.equal_lots.fixed_rate:fixed_rate",
            "Slows production into idle time (Chang, Chen and Wong)", slows=True),
-    Method("doll-whybark", "heuristics.cyclic.classics:doll_whybark",
+    Method("doll-whybark", "heuristics.cyclic.equal_lots.classics:doll_whybark",
            "Alternates multipliers and basic period (Doll and Whybark)"),
-    Method("goyal", "heuristics.cyclic.classics:goyal",
+    Method("goyal", "heuristics.cyclic.equal_lots.classics:goyal",
            "The same alternation, from the common cycle (Goyal)"),
-    Method("haessler", "heuristics.cyclic.classics:haessler",
+    Method("haessler", "heuristics.cyclic.equal_lots.classics:haessler",
            "Powers of two, lengthened until they fit (Haessler)"),
-    Method("madigan", "heuristics.cyclic.classics:madigan",
+    Method("madigan", "heuristics.cyclic.equal_lots.classics:madigan",
            "Thins out the common cycle (Madigan)"),
-    Method("dobson", "heuristics.cyclic.dobson:dobson",
+    Method("dobson", "heuristics.cyclic.varying_lots.dobson:dobson",
            "Varying lots at power-of-two frequencies (Dobson)"),
-    Method("time-varying", "heuristics.cyclic.time_varying:time_varying",
+    Method("time-varying", "heuristics.cyclic.varying_lots.time_varying:time_varying",
            "Varying lots; searches frequencies and sequence together", GROUPS, 10),
     Method("sequence", "models.cyclic.timing:timed_sequence",
            "The best timing of your own sequence", GROUPS, on_request=True),
-    Method("kuo-inman", "heuristics.cyclic.groups:kuo_inman",
+    Method("kuo-inman", "heuristics.cyclic.groups.frequency_searches:kuo_inman",
            "Frequencies within groups (Kuo and Inman)", GROUPS),
-    Method("moon", "heuristics.cyclic.groups:moon",
+    Method("moon", "heuristics.cyclic.groups.frequency_searches:moon",
            "The same with a modified cycle length (Moon, Cha and Bae)", GROUPS),
-    Method("moon-genetic", "heuristics.cyclic.groups:moon_genetic",
+    Method("moon-genetic", "heuristics.cyclic.groups.frequency_searches:moon_genetic",
            "Genetic algorithm for those frequencies (Moon, Cha and Bae)", GROUPS),
 
-    Method("auto", "heuristics.dynamic.exact:auto",
+    Method("auto", "heuristics.dynamic.auto:auto",
            "A dynamic programme where one is exact, and the MILP otherwise", EVERY_COLUMN, 20),
     Method("wagner-whitin", "models.dynamic.wagner_whitin:wagner_whitin",
            "The exact dynamic programme", CLASSICAL),
     Method("shortest-path", "models.dynamic.shortest_path:shortest_path",
            "The exact flow model in Pyomo", CLASSICAL),
-    Method("milp", "heuristics.dynamic.exact:milp",
+    Method("milp", "heuristics.dynamic.auto:milp",
            "The exact MILP in Pyomo, for every constraint", EVERY_COLUMN, 20),
-    Method("silver-meal", "heuristics.dynamic.rules:silver_meal",
+    Method("silver-meal", "heuristics.dynamic.rules.criteria:silver_meal",
            "Least cost per period (Silver and Meal)", LOT_LIMITS),
-    Method("groff", "heuristics.dynamic.rules:groff",
+    Method("groff", "heuristics.dynamic.rules.criteria:groff",
            "Marginal costs in balance (Groff)", LOT_LIMITS),
-    Method("least-unit-cost", "heuristics.dynamic.rules:least_unit_cost",
+    Method("least-unit-cost", "heuristics.dynamic.rules.criteria:least_unit_cost",
            "Least cost per unit", LOT_LIMITS),
-    Method("part-period", "heuristics.dynamic.rules:part_period",
+    Method("part-period", "heuristics.dynamic.rules.criteria:part_period",
            "Carrying cost nearest to the setup cost", LOT_LIMITS),
-    Method("freeland-colley", "heuristics.dynamic.rules:freeland_colley",
+    Method("freeland-colley", "heuristics.dynamic.rules.criteria:freeland_colley",
            "No demand carried for more than a setup (Freeland and Colley)", LOT_LIMITS),
-    Method("incremental-part-period", "heuristics.dynamic.rules:incremental_part_period",
+    Method("incremental-part-period", "heuristics.dynamic.rules.criteria:incremental_part_period",
            "Carrying cost up to the setup cost", LOT_LIMITS),
-    Method("lot-for-lot", "heuristics.dynamic.rules:lot_for_lot",
+    Method("lot-for-lot", "heuristics.dynamic.rules.criteria:lot_for_lot",
            "Each period's need, in that period", LOT_LIMITS),
-    Method("period-order-quantity", "heuristics.dynamic.rules:period_order_quantity",
+    Method("period-order-quantity", "heuristics.dynamic.rules.criteria:period_order_quantity",
            "A fixed number of periods per lot", LOT_LIMITS),
-    Method("fixed-quantity", "heuristics.dynamic.rules:fixed_quantity",
+    Method("fixed-quantity", "heuristics.dynamic.rules.criteria:fixed_quantity",
            "A fixed lot size", LOT_LIMITS),
-    Method("genetic", "heuristics.dynamic.genetic:genetic",
+    Method("genetic", "heuristics.dynamic.setup_searches.genetic:genetic",
            "Genetic algorithm (Zenon, Ahmad and Ali)", CLASSICAL),
-    Method("annealing", "heuristics.dynamic.annealing:annealing",
+    Method("annealing", "heuristics.dynamic.setup_searches.annealing:annealing",
            "Simulated annealing from Silver-Meal", CLASSICAL),
 )
 # fmt: on

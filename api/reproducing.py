@@ -9,11 +9,15 @@ import numpy as np
 from lotwise.bounding import bound
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.bounds import cycle_cost
-from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.replay import replayed_cost
+from lotwise.core.cyclic.replay import replayed_cost
+from lotwise.core.dynamic.replay import price
 from lotwise.core.search import Search
-from lotwise.heuristics.cyclic.group_cycle import GroupCycle
-from lotwise.heuristics.cyclic.groups import evolved, kuo_inman_trials, moon_rounds
+from lotwise.heuristics.cyclic.groups.frequency_searches import (
+    evolved,
+    kuo_inman_trials,
+    moon_rounds,
+)
+from lotwise.heuristics.cyclic.groups.group_cycle import GroupCycle
 from lotwise.loading import load
 from lotwise.solving import solve
 
@@ -123,11 +127,11 @@ def zenon(printed: Printed) -> Iterator[Row]:
             yield Row(f"{name}, {method}", theirs, solve(name, method).cost, 2, not why, why)
     second, third = load("zenon-2"), load("zenon-3b")
     theirs = printed["costs"]["zenon-2"]["least-unit-cost"]
-    plan = LotPlan.from_quantities(second, printed["table_7_least_unit_cost"])
-    yield Row("zenon-2, their least-unit-cost plan", theirs, replayed_cost(second, plan), 2)
+    plan = printed["table_7_least_unit_cost"]
+    yield Row("zenon-2, their least-unit-cost plan", theirs, price(second, plan), 2)
     theirs = printed["costs"]["zenon-3b"]["wagner-whitin"]
-    plan = LotPlan.from_quantities(third, [printed["table_11"].get(t, 0) for t in third.periods])
-    yield Row("zenon-3b, their optimal plan", theirs, replayed_cost(third, plan), 2)
+    plan = np.array([printed["table_11"].get(t, 0) for t in third.periods])
+    yield Row("zenon-3b, their optimal plan", theirs, price(third, plan), 2)
     yield Row("zenon-3b, silver-meal", theirs, solve(third, "silver-meal").cost, 2)
 
 

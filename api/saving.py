@@ -1,11 +1,13 @@
 """`save`: a result or a verdict as data, a picture or a report."""
 
 from lotwise.core.errors import InputError
-from lotwise.core.result import Problem, Result
-from lotwise.core.serial import to_json
+from lotwise.core.result import Problem, Result, problem_of
 from lotwise.core.verdict import Verdict
-from lotwise.show import sheets, summary
-from lotwise.show.files import PathName, check_output, write_whole
+from lotwise.files.writing import sheets
+from lotwise.files.writing.whole import PathName, check_output, write_whole
+from lotwise.kinds.table import kind_of
+from lotwise.serial import to_json
+from lotwise.views import summary
 
 FILE_TYPES = ("json", "csv", "xlsx", "png", "svg", "html")
 
@@ -18,7 +20,7 @@ def save(subject: Result | Verdict, path: PathName, *, problem: Problem | None =
     if problem is None:
         if not isinstance(subject, Result):
             raise InputError("To save a verdict in this form, give its problem too.")
-        problem = summary.problem_of(subject)
+        problem = problem_of(subject)
     if subject.schedule is None and file_type != "html":
         raise InputError(f"There is no schedule to put in {path}. Use .json or .html.")
     return write_whole(path, _contents(problem, subject, file_type))
@@ -26,22 +28,22 @@ def save(subject: Result | Verdict, path: PathName, *, problem: Problem | None =
 
 def _contents(problem: Problem, subject: Result | Verdict, file_type: str) -> bytes:
     if file_type == "html":
-        from lotwise.show.report import report_html
+        from lotwise.views.report import report_html
 
         return report_html(problem, subject).encode(errors="replace")
     assert subject.schedule is not None
-    rows = sheets.schedule_rows(subject.schedule)
+    rows = kind_of(problem).files.schedule_rows(subject.schedule)
     if file_type == "csv":
         return sheets.csv_bytes(rows)
     facts = summary.facts_of(problem, subject)
     if file_type in ("png", "svg"):
-        from lotwise.show.pictures import panels, picture
+        from lotwise.views.pictures import panels, picture
 
         outcome = facts["Cost"].split(" (")[0] if "Cost" in facts else facts["Verdict"]
-        title = f"{summary.heading(problem)}: {outcome}"
+        title = f"{kind_of(problem).heading(problem)}: {outcome}"
         return picture(panels(problem, subject)[:2], file_type, title)
     tables: dict[str, sheets.Rows] = {"Schedule": rows}
-    tables["Summary"] = [("Problem", summary.heading(problem)), *facts.items()]
+    tables["Summary"] = [("Problem", kind_of(problem).heading(problem)), *facts.items()]
     if opening := subject.details.get("opening_stock"):
         tables["Opening stock"] = [("item", "opening_stock"), *opening.items()]
     return sheets.xlsx_bytes(tables)

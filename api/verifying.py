@@ -8,12 +8,11 @@ from lotwise.core.cyclic.periods import whole_numbers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InfeasibleError, InputError, UndecidedError
 from lotwise.core.options import Positive, checked
-from lotwise.core.replay import replay
 from lotwise.core.result import Problem
-from lotwise.core.rounding import typed_tolerance
 from lotwise.core.search import Search
-from lotwise.core.verdict import Tolerance, Verdict
-from lotwise.heuristics.cyclic.packing import first_fit, first_fit_check
+from lotwise.core.verdict import Verdict
+from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit, first_fit_check
+from lotwise.kinds.table import kind_of, require_kind
 from lotwise.loading import load, load_schedule
 from lotwise.solving import solve
 
@@ -40,20 +39,18 @@ def verify(
     """
     problem = load(problem)
     if schedule is not None and multipliers is None and basic_period is None:
-        schedule = load_schedule(schedule, problem)
-        if tolerance is None:
-            allowed = typed_tolerance(schedule)
-        else:
-            size = checked("tolerance", tolerance, Annotated[float, (0, 1e30)])
-            allowed = Tolerance(size, size)
-        verdict = replay(problem, schedule, allowed)
-        if saving and verdict.feasible and problem.kind == "dynamic":
+        kind = kind_of(problem)
+        if tolerance is not None:
+            tolerance = checked("tolerance", tolerance, Annotated[float, (0, 1e30)])
+        verdict = kind.verify(problem, load_schedule(schedule, problem), tolerance)
+        if saving and verdict.feasible and kind.has_optimum:
             return _with_saving(problem, verdict, time_limit)
         return verdict
     if schedule is not None or multipliers is None or basic_period is None:
         raise InputError("Give either a schedule, or both --multipliers and --basic-period.")
+    refusal = "Multipliers apply to cyclic problems. Give this one a table of lots."
     return _check_multipliers(
-        problem,
+        require_kind(problem, "cyclic", refusal),
         checked("multipliers", multipliers, Sequence[int]),
         checked("basic_period", basic_period, Positive),
         checked("check", check, Check),
@@ -73,10 +70,12 @@ def _with_saving(problem: Problem, verdict: Verdict, time_limit: float | None) -
 
 
 def _check_multipliers(
-    problem: Problem, multipliers: Sequence[int], period: float, check: Check, time_limit: float
+    problem: CyclicProblem,
+    multipliers: Sequence[int],
+    period: float,
+    check: Check,
+    time_limit: float,
 ) -> Verdict:
-    if not isinstance(problem, CyclicProblem):
-        raise InputError("Multipliers apply to cyclic problems. Give this one a table of lots.")
     wanted = problem.in_demand()
     if wanted.has_group_setups:
         raise InputError("The checks of multipliers cannot handle groups. Give a table of runs.")

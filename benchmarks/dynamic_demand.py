@@ -13,11 +13,13 @@ from lotwise.instances import random_capacitated, random_catalogue
 def _peer_seconds(problem: lotwise.DynamicProblem) -> float:
     from stockpyl.wagner_whitin import wagner_whitin
 
-    costs = []
+    # Plain floats: numpy's scalars would slow it by more than half.
+    tables = (problem.demand, problem.setup_cost, problem.holding_cost)
+    rows, costs = list(zip(*(each.tolist() for each in tables))), []
 
     def each_item() -> None:
-        for demand, setup, holding in zip(problem.demand, problem.setup_cost, problem.holding_cost):
-            costs.append(wagner_whitin(len(demand), holding[0], setup[0], demand.tolist())[1])
+        for demand, setup, holding in rows:
+            costs.append(wagner_whitin(len(demand), holding[0], setup[0], demand)[1])
 
     seconds = timed(each_item)
     assert abs(sum(costs) / lotwise.solve(problem).cost - 1) < 1e-9

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import basic_periods
 import dynamic_demand
+import time_limits
 import varying_lots
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
@@ -27,6 +28,7 @@ BENCHMARKS = {
         dynamic_demand.wagner_whitin,
         dynamic_demand.genetic,
         dynamic_demand.capacitated,
+        time_limits.time_limits,
     )
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-MOST_LISTED = 50
+MOST_LISTED = 50  # About a screenful.
 
 
 class LotwiseError(Exception):

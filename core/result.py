@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any, Literal
 
+from lotwise.core import display
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.dynamic.problem import DynamicProblem
+from lotwise.core.errors import InputError
 from lotwise.core.search import Progress
 from lotwise.core.verdict import Schedule
 
@@ -41,6 +42,11 @@ class Result:
             return 0.0
         return self.cost / self.lower_bound - 1 if self.lower_bound > 0 else None
 
-    def _repr_html_(self) -> Any:
-        # Jupyter looks for this on the class; the lookup by name keeps core free of plotting.
-        return import_module("lotwise.show.report").notebook_html(self)
+    def _repr_html_(self) -> str | None:
+        return display.html(self)
+
+
+def problem_of(result: Result) -> Problem:
+    if result.problem is None:
+        raise InputError("This result does not carry its problem, so it cannot be shown.")
+    return result.problem

@@ -11,6 +11,26 @@ import numpy as np
 
 from lotwise.core.verdict import Schedule
 
+LEAST_GAIN = 1e-10  # A cost that is lower by less than this share differs by rounding alone.
+
+PROOF = 1e-7  # A cost within this share of a bound is optimal: ten times the gap asked of HiGHS.
+
+
+class OutOfTime(Exception):
+    """Raised inside work that is of no use unfinished, such as building a model."""
+
+
+def disproved(bound: float, cost: float) -> bool:
+    """Whether a replayed cost lies below a supposed lower bound by more than rounding."""
+    return bound > cost * (1 + PROOF)
+
+
+def failed_proof(bound: float, cost: float) -> str:
+    return (
+        f"Not proven optimal: a supposed lower bound of {bound:.9g} lies above the replayed cost "
+        f"of {cost:.9g}, so the proof failed and that bound is not used."
+    )
+
 
 class Progress(NamedTuple):
     """An improvement: when it came, and the search's own estimate of its cost."""
@@ -29,7 +49,7 @@ class Outcome:
     every schedule.
     """
 
-    schedule: Schedule
+    schedule: Any
     among: str | None = None
     bound: float | None = None
     proven: bool = False
@@ -66,6 +86,10 @@ class Search:
     def best(self) -> float:
         return self.progress[-1].cost if self.progress else math.inf
 
+    def check_time(self) -> None:
+        if not self.remaining:
+            raise OutOfTime
+
     def share(self, fraction: float) -> "Search":
         """A quiet search for one stage of a method, with part of the time that is left."""
         stage = Search(self.remaining * fraction)
@@ -74,7 +98,7 @@ class Search:
 
     def record(self, cost: float, build: Callable[[], Schedule] | None = None) -> bool:
         """Note a feasible cost if it is the best yet. `build` makes its schedule after Ctrl-C."""
-        if not cost < self.best * (1 - 1e-10):
+        if not cost < self.best * (1 - LEAST_GAIN):
             return False
         self.fallback = build or self.fallback
         self.progress.append(Progress(self.elapsed, self.iteration, float(cost)))
@@ -95,7 +119,7 @@ class Search:
         lowest, since = math.inf, 0
         for step in itertools.count() if iterations is None else range(iterations):
             value = watch() if watch else self.best
-            if value < lowest * (1 - 1e-10):
+            if value < lowest * (1 - LEAST_GAIN):
                 lowest, since = value, step
             if not self.remaining or (patience is not None and step - since > patience):
                 return

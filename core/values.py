@@ -16,6 +16,7 @@ Ints = NDArray[np.int64]
 
 # Outside this range, squares and products of the data leave floating point.
 SMALLEST, LARGEST = 1e-30, 1e30
+ROUNDING = 1e-15  # The relative error of a few steps of floating-point arithmetic.
 
 
 def labels(values: Iterable[object], what: str) -> tuple[str, ...]:
@@ -83,6 +84,20 @@ def same_fields(left: Any, right: Any) -> bool:
     names = [field.name for field in fields(type(left)) if field.compare]
     pairs = ((getattr(left, name), getattr(right, name)) for name in names)
     return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)
+
+
+def tidied(values: Floats, error: Floats | float) -> Floats:
+    """Each value as the short decimal that lies within its `error`, if there is one.
+
+    So 49.999999992 becomes 50, and a third stays a third.
+    """
+    # On a grid a thousand errors wide, a value is seldom near a point by chance.
+    decimals = np.floor(-np.log10(1000 * np.maximum(error, SMALLEST)))
+    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
+    short = np.round(values * up / down) * down / up + 0.0
+    whole = np.round(values) + 0.0
+    values = np.where((np.abs(whole - values) <= error) & (error < 0.1), whole, values)
+    return np.where(np.abs(short - values) <= error, short, values)
 
 
 def figure(value: float) -> str:

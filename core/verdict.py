@@ -6,21 +6,8 @@ from typing import Any, Literal
 
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.values import figure
 
 Schedule = CyclicSchedule | LotPlan
-NOISE = 1e-9  # Relative floating-point error that no check counts as a fault.
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """How far each typed time, and each typed quantity, may be from its true value."""
-
-    time: float = 0.0
-    quantity: float = 0.0
-
-
-EXACT = Tolerance()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,16 +35,15 @@ class Verdict:
 
 
 class Findings:
-    """Sorts what a replay finds into faults and deviations that the tolerance lets pass."""
+    """Sorts what a replay finds into faults, and deviations that rounding alone could explain."""
 
-    def __init__(self, tolerance: Tolerance) -> None:
-        self.tolerance = tolerance
+    def __init__(self) -> None:
         self.faults: list[str] = []
-        self.passed: list[str] = []
+        self.doubts: list[str] = []
 
     def add(self, message: str, excess: float, allowed: float) -> bool:
         """File a deviation, and say whether it is a fault."""
-        (self.faults if excess > allowed else self.passed).append(message)
+        (self.faults if excess > allowed else self.doubts).append(message)
         return excess > allowed
 
     def verdict(
@@ -67,16 +53,12 @@ class Findings:
         details: Mapping[str, Any],
         clashes: Iterable[tuple[int, int]] = (),
     ) -> Verdict:
-        sizes = [
-            f"{figure(size)} in each {of}" for of, size in vars(self.tolerance).items() if size
-        ]
-        heading = f"Let pass as rounding (up to {' and '.join(sizes)}; --tolerance sets it):"
+        """With doubts alone it is undecided: each could be rounding, but perhaps not all."""
+        if not (self.faults or self.doubts):
+            return Verdict(verdict="feasible", cost=cost, schedule=schedule, details=details)
         return Verdict(
-            verdict="infeasible" if self.faults else "feasible",
-            cost=None if self.faults else cost,
-            reasons=tuple(self.faults),
+            verdict="infeasible" if self.faults else "undecided",
+            reasons=tuple(self.faults or self.doubts),
             schedule=schedule,
-            notes=(heading, *self.passed) if self.passed else (),
-            details={} if self.faults else details,
             clashes=tuple(clashes),
         )

@@ -16,6 +16,17 @@ class Instance:
     time_unit: str = ""
     demand_factor: float = 1.0
 
+    @property
+    def path(self) -> Path:
+        return DATA / f"{self.file}.csv"
+
+    def finished(self, problem: Any, name: str) -> Any:
+        """The file's problem, with what the file leaves unsaid."""
+        if not self.time_unit:
+            return problem.replace(name=name)
+        demand = problem.demand_rate * self.demand_factor
+        return problem.replace(name=name, demand_rate=demand, time_unit=self.time_unit)
+
 
 _BOMBERGER = "Bomberger, A Dynamic Programming Approach to a Lot Size Scheduling Problem"
 _ZENON = "Zenon, Ahmad and Ali, A Genetic Algorithm for Solving Single Level Lot-Sizing Problems"

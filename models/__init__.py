@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lotwise.models.cyclic.vemuganti import vemuganti_model
     from lotwise.models.dynamic.lot_sizing import lot_sizing_model
     from lotwise.models.dynamic.shortest_path import shortest_path_model
-    from lotwise.models.highs import Solved, solve_model, write_lp
+    from lotwise.models.solver import Solved, solve_model, write_lp
 else:
     __getattr__ = lazy_exports(
         __name__,
@@ -31,7 +31,7 @@ else:
             "cyclic.vemuganti": "vemuganti_model",
             "dynamic.lot_sizing": "lot_sizing_model",
             "dynamic.shortest_path": "shortest_path_model",
-            "highs": "Solved solve_model write_lp",
+            "solver": "Solved solve_model write_lp",
         },
     )
 

@@ -40,7 +40,9 @@ def attributes():
                 fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
                 names = {*vars(value), *(field.name for field in fields)}
                 bases = {f"is a {base.__name__}" for base in value.__mro__[1:-1]}
-                found[f"{package.__name__}.{name}"] = sorted(n for n in names | bases if n[0] != "_")
+                found[f"{package.__name__}.{name}"] = sorted(
+                    n for n in names | bases if n[0] != "_"
+                )
     return found
 
 

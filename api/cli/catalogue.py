@@ -12,7 +12,7 @@ from lotwise.cli import flags
 def instances(as_json: flags.Json = False) -> None:
     """List the bundled problems, with sources and units."""
     from lotwise.instances.bundled import INSTANCES
-    from lotwise.show.terminal import print_facts
+    from lotwise.views.terminal import print_facts
 
     if as_json:
         rows = [{"name": n, "source": i.source, "units": i.units} for n, i in INSTANCES.items()]
@@ -30,7 +30,7 @@ def methods(
     """List the methods and their options."""
     from lotwise.core.errors import unknown
     from lotwise.methods import METHODS
-    from lotwise.show.terminal import print_methods
+    from lotwise.views.terminal import print_methods
 
     rows = [method.describe() for method in METHODS if name in (None, method.name)]
     if name and not rows:
@@ -51,8 +51,8 @@ def template(
 ) -> None:
     """Write a table to fill in."""
     from lotwise.core.errors import InputError, unknown
-    from lotwise.instances.templates import TEMPLATES
-    from lotwise.show import files, sheets
+    from lotwise.files.templates import TEMPLATES
+    from lotwise.files.writing import sheets, whole
 
     if kind not in TEMPLATES:
         raise unknown("kind of template", kind, TEMPLATES)
@@ -60,7 +60,7 @@ def template(
     if out is None:
         print(*sheets.csv_bytes(rows).decode().splitlines(), sep="\n")
         return
-    is_csv = files.check_output(out, ("csv", "xlsx")) == "csv"
+    is_csv = whole.check_output(out, ("csv", "xlsx")) == "csv"
     if os.path.exists(out):
         raise InputError(f"{out} exists, and may hold your data. Choose another name.")
-    files.write_whole(out, sheets.csv_bytes(rows) if is_csv else sheets.xlsx_bytes({kind: rows}))
+    whole.write_whole(out, sheets.csv_bytes(rows) if is_csv else sheets.xlsx_bytes({kind: rows}))

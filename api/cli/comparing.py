@@ -37,9 +37,9 @@ def compare(
     as_json: flags.Json = False,
 ) -> None:
     """Run the methods that apply, side by side."""
-    from lotwise.core.serial import FORMAT
     from lotwise.experiments import default_time_limit, failed_trial
-    from lotwise.show.terminal import print_trials, progress_line
+    from lotwise.files.saved import FORMAT
+    from lotwise.views.terminal import print_trials, progress_line
 
     problems, unread = [], []
     for source in sources:
@@ -88,10 +88,10 @@ def reproduce(
 ) -> None:
     """Recompute the papers' tables, beside the published values."""
     from lotwise.core.errors import unknown
-    from lotwise.core.serial import FORMAT
+    from lotwise.files.saved import FORMAT
     from lotwise.instances.bundled import published
     from lotwise.reproducing import PAPERS
-    from lotwise.show.terminal import print_reproduction, progress_line
+    from lotwise.views.terminal import print_reproduction, progress_line
 
     if paper and paper.lower() not in PAPERS:
         raise unknown("paper", paper, PAPERS)

@@ -29,7 +29,7 @@ def solve(
 ) -> None:
     """Find a schedule, replay it, and show its cost and gap."""
     from lotwise.core.values import money
-    from lotwise.show.terminal import progress_line
+    from lotwise.views.terminal import progress_line
 
     _check_outputs(outputs, source)
     problem = lotwise.load(source, **reading)
@@ -100,8 +100,8 @@ def verify(
 @flags.with_reading_flags
 def bound(reading: dict[str, Any], source: flags.ProblemName, as_json: flags.Json = False) -> None:
     """Show the lower bounds and the common cycle's cost."""
-    from lotwise.core.serial import FORMAT
-    from lotwise.show.terminal import print_bounds
+    from lotwise.files.saved import FORMAT
+    from lotwise.views.terminal import print_bounds
 
     problem = lotwise.load(source, **reading)
     bounds = lotwise.bound(problem)
@@ -122,15 +122,15 @@ def _schedule_flags(reading: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_outputs(outputs: list[str] | None, *inputs: str | None) -> None:
+    from lotwise.files.writing.whole import check_output
     from lotwise.saving import FILE_TYPES
-    from lotwise.show.files import check_output
 
     for path in outputs or ():
         check_output(path, FILE_TYPES, inputs)
 
 
 def _deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: bool) -> None:
-    from lotwise.show.terminal import print_result, print_verdict
+    from lotwise.views.terminal import print_result, print_verdict
 
     try:
         for path in outputs or ():

@@ -6,7 +6,7 @@ from itertools import cycle
 from matplotlib.axes import Axes
 
 from lotwise.core.result import Result
-from lotwise.plots import canvas
+from lotwise.kinds import canvas
 
 
 def convergence(

@@ -9,6 +9,8 @@ import numpy as np
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.values import Floats, Ints
 
+MOST_HALVINGS = 500  # Down to 1e-150 of the highest price, which spans all the data allowed.
+
 
 @dataclass(frozen=True)
 class CycleTimes:
@@ -54,7 +56,7 @@ def highest_price(problem: CyclicProblem) -> float:
 def _first_false(holds: Callable[[float], bool], high: float) -> float:
     # Bisection by hand keeps scipy's import time out of the core.
     low = 0.0
-    for _ in range(120):
+    for _ in range(MOST_HALVINGS):
         middle = (low + high) / 2
         if middle in (low, high):
             break

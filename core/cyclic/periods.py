@@ -14,9 +14,9 @@ from lotwise.core.search import Outcome
 from lotwise.core.values import Floats
 
 Multipliers = tuple[int, ...]
-MOST_PERIODS = 30_000
+MOST_PERIODS = 30_000  # With MOST_RUNS, what can be listed and replayed in a second or two.
 MOST_RUNS = 150_000
-LARGEST_MULTIPLIER = 10**6
+LARGEST_MULTIPLIER = 10**6  # Lists of all the multipliers up to it stay small.
 
 
 def whole_numbers(problem: CyclicProblem, values: Iterable[float], name: str) -> Multipliers:

@@ -9,7 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise.core.errors import InfeasibleError, InputError, raise_faults
-from lotwise.core.values import Floats, Ints, figure, labels, numbers, positive, same_fields
+from lotwise.core.values import (
+    ROUNDING,
+    Floats,
+    Ints,
+    figure,
+    labels,
+    numbers,
+    positive,
+    same_fields,
+)
 
 COLUMNS = ("demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost")
 GROUP_COLUMNS = ("group_setup_time", "group_setup_cost")
@@ -95,8 +104,9 @@ class CyclicProblem:
             raise InputError("Every demand_rate is 0, so there is nothing to schedule.")
         if self.utilization >= 1 - 1e-12:
             heaviest = int(self.load.argmax())
+            full = self.utilization >= 1 - ROUNDING
             # Exactly full and free of setup times is outside the model, but not infeasible.
-            proven = self.utilization > 1 + 1e-12 or self.setup_time[self.load > 0].any()
+            proven = self.utilization > 1 + 1e-12 or (full and self.setup_time[self.load > 0].any())
             raise (InfeasibleError if proven else InputError)(
                 f"Utilization is {figure(100 * self.utilization)}% (the sum of demand_rate / "
                 "production_rate); it must be below 100% to leave time for setups. "

@@ -36,6 +36,11 @@ def bomberger_multiplier_limits(problem: CyclicProblem, least_period: float) -> 
     return np.clip(np.minimum(2 * economic, room + 1e-9), 1, LARGEST_MULTIPLIER)
 
 
+def cut_short(limits: Floats) -> bool:
+    """Whether a multiplier's limit is ours and not the problem's, so that nothing is proven."""
+    return bool(limits.max() >= LARGEST_MULTIPLIER)
+
+
 def allowed_multipliers(policy: Policy, largest: float) -> Ints:
     if policy == "power-of-two":
         return 2 ** np.arange(int(math.log2(largest)) + 1)
@@ -43,4 +48,15 @@ def allowed_multipliers(policy: Policy, largest: float) -> Ints:
 
 
 def divisors(horizon: int) -> Ints:
-    return np.array([k for k in range(1, horizon + 1) if horizon % k == 0])
+    return np.flatnonzero(horizon % np.arange(1, horizon + 1) == 0) + 1
+
+
+def nearest_whole(ratios: Floats, most: int) -> Ints:
+    """The cheapest multiplier or frequency for each ratio: the nearest on a logarithmic scale."""
+    low = np.floor(ratios := np.clip(ratios, 1, most))
+    return np.asarray(low + (ratios**2 > low * (low + 1)), int)
+
+
+def nearest_of(choices: Ints, ratios: Floats) -> Ints:
+    """For each ratio, the choice that is nearest on a logarithmic scale."""
+    return np.asarray(choices[np.abs(np.log(choices / ratios[:, None])).argmin(axis=1)])

@@ -1,5 +1,7 @@
 """Plays a cyclic schedule through and prices the stock that it really holds."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +9,23 @@ import numpy as np
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run
 from lotwise.core.errors import unknown
+from lotwise.core.search import LEAST_GAIN, Outcome
 from lotwise.core.values import Floats, figure
-from lotwise.core.verdict import EXACT, NOISE, Findings, Tolerance, Verdict
+from lotwise.core.verdict import Findings, Verdict
+
+NOISE = 1e-9  # Relative error that counts as arithmetic: what timing a long sequence leaves.
+# An overlap must also be this small beside the setup and the runs that it cuts into.
+NOISE_OF_A_RUN = 1e-4
+CLOCK_ERROR = 1e-13  # As a share of the cycle: what adding up its times loses in any case.
+MOST_AT_ONCE = 20  # Clashes named for one run. It keeps a heap of runs from taking quadratic time.
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """What rounding could do at most: to a start or an end, and to a lot of each item."""
+
+    time: float
+    quantity: Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,15 +88,19 @@ def stock_curve(runs: list[Run], demand_rate: float, cycle: float) -> StockCurve
 
 
 def replay(
-    problem: CyclicProblem, schedule: CyclicSchedule, tolerance: Tolerance = EXACT
+    problem: CyclicProblem, schedule: CyclicSchedule, leeway: Leeway | None = None
 ) -> Verdict:
-    cycle, findings = schedule.cycle_length, Findings(tolerance)
+    """`leeway` lets nothing pass. It tells sure faults from those that rounding may explain."""
+    leeway = leeway or Leeway(0.0, np.zeros(len(problem)))
+    cycle, findings = schedule.cycle_length, Findings()
     steps = machine_order(problem, schedule)
-    clashes = _check_machine(steps, cycle, findings)
+    clashes = _check_machine(steps, cycle, findings, leeway.time)
     holding, opening, zero_start = 0.0, {}, {}
     for i, runs in enumerate(runs_by_item(problem, steps)):
-        _check_rates(runs, problem.production_rate[i], findings)
-        _check_balance(problem.items[i], runs, problem.demand_rate[i], cycle, findings)
+        rate, demand, each = problem.production_rate[i], problem.demand_rate[i], leeway.quantity[i]
+        _check_rates(runs, rate, findings, each + 2 * rate * leeway.time)
+        in_all = len(runs) * each + demand * leeway.time
+        _check_balance(problem.items[i], runs, demand, cycle, findings, in_all)
         stock = stock_curve(runs, problem.demand_rate[i], cycle)
         holding += float(problem.holding_cost[i] * np.trapezoid(stock.levels, stock.times)) / cycle
         # A millionth of a cycle's demand is arithmetic, not stock.
@@ -104,28 +125,36 @@ def replay(
     return findings.verdict(schedule, setups + holding, details, clashes)
 
 
-def _check_machine(steps: list[Step], cycle: float, findings: Findings) -> list[tuple[int, int]]:
+def _check_machine(
+    steps: list[Step], cycle: float, findings: Findings, leeway: float
+) -> list[tuple[int, int]]:
     clashes = []
     # The runs that may still hold the machine, with their ends; at first, last cycle's.
     busy = [(step, step.run.start + step.run.duration - cycle) for step in steps]
     for step in steps:
         run, setup_start = step.run, step.run.start - step.setup_time
-        busy = [(other, end) for other, end in busy if end - setup_start > NOISE * cycle]
-        for other, end in busy[-20:]:
-            excess = end - setup_start
+        busy = [(other, end) for other, end in busy if end - setup_start > CLOCK_ERROR * cycle]
+        for other, end in busy[-MOST_AT_ONCE:]:
+            if (excess := end - setup_start) <= _harmless_overlap(other, step, cycle):
+                continue
             message = (
                 f"The run of {other.run.item} starting at {figure(other.run.start)} and the run of "
                 f"{run.item} starting at {figure(run.start)} overlap by {figure(excess)}: "
                 f"{other.run.item} ends at {figure(end)}, but the setup for {run.item} must begin "
                 f"at {figure(setup_start)}."
             )
-            if findings.add(message, excess, 4 * findings.tolerance.time):
+            if findings.add(message, excess, 4 * leeway):
                 clashes.append((other.position, step.position))
-        busy = [*busy[-20:], (step, run.start + run.duration)]
+        busy = [*busy[-MOST_AT_ONCE:], (step, run.start + run.duration)]
     return clashes
 
 
-def _check_rates(runs: list[Run], rate: float, findings: Findings) -> None:
+def _harmless_overlap(first: Step, second: Step, cycle: float) -> float:
+    lengths = (first.run.duration, second.setup_time, second.run.duration)
+    return min([NOISE * cycle, *(NOISE_OF_A_RUN * length for length in lengths if length)])
+
+
+def _check_rates(runs: list[Run], rate: float, findings: Findings, allowed: float) -> None:
     for run in runs:
         excess = run.quantity - rate * run.duration
         if excess > NOISE * run.quantity:
@@ -134,13 +163,11 @@ def _check_rates(runs: list[Run], rate: float, findings: Findings) -> None:
                 f"{figure(run.duration)} the machine makes at most {figure(rate * run.duration)}, "
                 f"not {figure(run.quantity)} (production_rate {figure(rate)})."
             )
-            typed = findings.tolerance
-            # A duration may be the difference of two typed times.
-            findings.add(message, excess, typed.quantity + 2 * rate * typed.time)
+            findings.add(message, excess, allowed)
 
 
 def _check_balance(
-    item: str, runs: list[Run], demand_rate: float, cycle: float, findings: Findings
+    item: str, runs: list[Run], demand_rate: float, cycle: float, findings: Findings, allowed: float
 ) -> None:
     made, needed = sum(run.quantity for run in runs), demand_rate * cycle
     if abs(made - needed) <= NOISE * needed:
@@ -161,5 +188,23 @@ def _check_balance(
             f"{item} is overproduced by {figure(made - needed)} each cycle: it makes "
             f"{figure(made)} for a demand of {figure(needed)}, so its stock grows without end."
         )
-    typed = findings.tolerance
-    findings.add(message, abs(made - needed), len(runs) * typed.quantity + demand_rate * typed.time)
+    findings.add(message, abs(made - needed), allowed)
+
+
+def confirmed(problem: CyclicProblem, schedule: CyclicSchedule) -> Verdict:
+    """For the timeline behind a check's yes. If it fails, that is no proof of a no."""
+    verdict = replay(problem, schedule)
+    return verdict if verdict else replace(verdict, verdict="undecided")
+
+
+def replayed_cost(problem: CyclicProblem, schedule: CyclicSchedule) -> float:
+    """Infinite if the schedule does not work."""
+    cost = replay(problem, schedule).cost
+    return math.inf if cost is None else cost
+
+
+def cheapest(problem: CyclicProblem, outcomes: Iterable[Outcome]) -> Outcome:
+    """The first of the cheapest; a difference in the last digits does not count."""
+    priced = [(replayed_cost(problem, outcome.schedule), outcome) for outcome in outcomes]
+    lowest = min(cost for cost, _ in priced)
+    return next(outcome for cost, outcome in priced if cost <= lowest * (1 + LEAST_GAIN))

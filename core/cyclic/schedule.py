@@ -1,7 +1,7 @@
 """A timeline of production runs that repeats."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from lotwise.core.cyclic.problem import CyclicProblem
@@ -49,6 +49,18 @@ class CyclicSchedule:
 
     def __repr__(self) -> str:
         return f"<CyclicSchedule: {len(self.runs)} runs in a cycle of {self.cycle_length:g}>"
+
+
+def as_typed(schedule: CyclicSchedule, columns: Mapping[str, float]) -> CyclicSchedule:
+    """Note which columns a table gave, and by what its unit was multiplied for each."""
+    vars(schedule)["_typed"] = dict(columns)
+    return schedule
+
+
+def typed_columns(schedule: CyclicSchedule) -> Mapping[str, float]:
+    """What `as_typed` noted. The other columns were worked out, and have no rounding of theirs."""
+    own = dict.fromkeys(("start", "duration", "quantity", "cycle_length"), 1.0)
+    return dict(vars(schedule).get("_typed", own))
 
 
 def full_rate_schedule(

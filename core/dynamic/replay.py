@@ -1,32 +1,91 @@
-"""Plays a lot plan through its periods, checks every constraint and adds up the cost."""
+"""Plays a lot plan through its periods, checks every constraint and adds up the cost.
 
-from collections.abc import Callable
+It lets pass only what floating point cannot tell from 0: a few units in the sixteenth digit of the
+numbers that went into each sum.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
-from lotwise.core.values import Floats, figure
-from lotwise.core.verdict import EXACT, NOISE, Findings, Tolerance, Verdict
+from lotwise.core.values import ROUNDING, Floats, figure, tidied
+from lotwise.core.verdict import Findings, Verdict
 
-MOST_PER_CHECK = 1000
+MOST_PER_CHECK = 1000  # Faults of one kind that are spelt out; a catalogue could have millions.
+TIME_ERROR = 4 * ROUNDING  # A period's time is a sum of products over all the items.
+
+
+class Breach(NamedTuple):
+    """By how much each cell breaks one limit, if above 0, and a sentence for one that does.
+
+    `lots` counts the lots whose rounding bears on each cell.
+    """
+
+    excess: Floats
+    lots: Callable[[], Floats | int]
+    describe: Callable[[int, int], str]
 
 
 def closing_stock(problem: DynamicProblem, made: Floats) -> Floats:
-    return problem.initial_inventory[:, None] + np.cumsum(made - problem.demand, axis=1)
+    return _stock_and_error(problem, made)[0]
 
 
 def time_used(problem: DynamicProblem, made: Floats) -> Floats:
     return (problem.unit_time * made + problem.setup_time * (made > 0)).sum(axis=0)
 
 
-def replay(problem: DynamicProblem, plan: LotPlan, tolerance: Tolerance = EXACT) -> Verdict:
-    made, findings = plan.quantities(problem), Findings(tolerance)
-    stock = closing_stock(problem, made)
-    _check_stock(problem, made, stock, findings)
-    _check_lots(problem, made, findings)
+def overloads(problem: DynamicProblem, made: Floats) -> Floats:
+    """The time beyond each period's capacity; 0 where the lots fit."""
+    used = time_used(problem, made)
+    return np.where(used - problem.capacity > TIME_ERROR * used, used - problem.capacity, 0.0)
+
+
+def broken_items(problem: DynamicProblem, made: Floats) -> NDArray[np.bool_]:
+    """By item: whether its lots or its stock break a limit. Capacity is shared, so not counted."""
+    breaches = _breaches(problem, made, *_stock_and_error(problem, made))
+    return np.asarray(np.any([(breach.excess > 0).any(axis=1) for breach in breaches], axis=0))
+
+
+def price(problem: DynamicProblem, made: Floats) -> float:
+    """The replay's cost of a table of lots; infinite if the plan does not work."""
+    made = np.broadcast_to(made, problem.shape)
+    stock, error = _stock_and_error(problem, made)
+    broken = any((breach.excess > 0).any() for breach in _breaches(problem, made, stock, error))
+    if broken or (problem.uses("capacity") and overloads(problem, made).any()):
+        return math.inf
+    return sum(_costs(problem, made, stock).values())
+
+
+def replay(problem: DynamicProblem, plan: LotPlan, leeway: float = 0.0) -> Verdict:
+    """`leeway` lets nothing pass. It tells sure faults from those that rounding may explain."""
+    made, findings = plan.quantities(problem), Findings()
+    stock, error = _stock_and_error(problem, made)
+    for breach in _breaches(problem, made, stock, error):
+        if (breach.excess > 0).any():
+            _report(problem, breach, leeway, findings)
     if problem.uses("capacity"):
-        _check_capacity(problem, made, findings)
+        _check_capacity(problem, made, leeway, findings)
+    costs = _costs(problem, made, stock)
+    return findings.verdict(plan, sum(costs.values()), {"costs": costs})
+
+
+def _stock_and_error(problem: DynamicProblem, made: Floats) -> tuple[Floats, Floats | float]:
+    opening = problem.initial_inventory[:, None]
+    stock = opening + np.cumsum(made - problem.demand, axis=1)
+    whole = all((values == np.round(values)).all() for values in (opening, made, problem.demand))
+    if whole and (made.sum(axis=1) + opening[:, 0]).max() < 2**53:
+        return stock, 0.0  # Whole numbers add up exactly.
+    error = ROUNDING * (opening + np.cumsum(made + problem.demand + np.abs(stock), axis=1))
+    # A prohibitive holding cost must not be charged on the last digit of 0.1 + 0.2 - 0.3.
+    return tidied(stock, error), error
+
+
+def _costs(problem: DynamicProblem, made: Floats, stock: Floats) -> dict[str, float]:
     costs = {
         "setup": float(problem.setup_cost[made > 0].sum()),
         "holding": float((problem.holding_cost * np.maximum(stock, 0)).sum()),
@@ -36,35 +95,16 @@ def replay(problem: DynamicProblem, plan: LotPlan, tolerance: Tolerance = EXACT)
     if problem.uses("backorder_cost"):
         late = (stock < 0) & np.isfinite(problem.backorder_cost)
         costs["backorder"] = float(problem.backorder_cost[late] @ -stock[late])
-    return findings.verdict(plan, sum(costs.values()), {"costs": costs})
+    return costs
 
 
-def _report(
-    problem: DynamicProblem,
-    findings: Findings,
-    excess: Floats,
-    noise: Floats,
-    allowed: Floats | float,
-    describe: Callable[[int, int], str],
-) -> None:
-    faulty = excess > np.maximum(noise, allowed)
-    for cells, found in ((faulty, findings.faults), ((excess > noise) & ~faulty, findings.passed)):
-        where = np.argwhere(cells.T)
-        found += [
-            f"{problem.place(i, t)}: {describe(i, t)}".replace("item", "Item", 1)
-            for t, i in where[:MOST_PER_CHECK].tolist()
-        ]
-        if len(where) > MOST_PER_CHECK:
-            found.append(f"... and {len(where) - MOST_PER_CHECK:,} more of this kind.")
-
-
-def _check_stock(problem: DynamicProblem, made: Floats, stock: Floats, findings: Findings) -> None:
-    # Error grows with the sums, but far more slowly than NOISE times them.
-    noise = NOISE * np.maximum.accumulate(made + problem.demand, axis=1)
-    noise += 1e-13 * (np.cumsum(problem.demand, axis=1) + problem.initial_inventory[:, None])
-    typed = findings.tolerance.quantity
-    allowed = typed * np.cumsum(made > 0, axis=1) if typed else 0.0
+def _breaches(
+    problem: DynamicProblem, made: Floats, stock: Floats, error: Floats | float
+) -> Iterator[Breach]:
     floor = stock_floor(problem)
+
+    def lots_so_far() -> Floats:
+        return np.cumsum(made > 0, axis=1, dtype=float)
 
     def short(i: int, t: int) -> str:
         if floor[i, t] == 0:
@@ -81,35 +121,47 @@ def _check_stock(problem: DynamicProblem, made: Floats, stock: Floats, findings:
             f"by {figure(stock[i, t] - ceiling)}."
         )
 
-    _report(problem, findings, floor - stock, noise, allowed, short)
-    if problem.uses("max_inventory"):
-        _report(problem, findings, stock - problem.max_inventory, noise, allowed, full)
-
-
-def _check_lots(problem: DynamicProblem, made: Floats, findings: Findings) -> None:
-    def check(excess: Floats, fault: str, column: str) -> None:
+    def of_lot(excess: Floats, fault: str, column: str) -> Breach:
         def describe(i: int, t: int) -> str:
             limit = figure(getattr(problem, column)[i, t])
             return f"the lot of {figure(made[i, t])} is {fault} the {column} {limit}."
 
-        _report(problem, findings, excess, NOISE * made, findings.tolerance.quantity, describe)
+        return Breach(excess - ROUNDING * made, lambda: 1, describe)
 
+    yield Breach(floor - stock - error, lots_so_far, short)
+    if problem.uses("max_inventory"):
+        yield Breach(stock - problem.max_inventory - error, lots_so_far, full)
     if problem.uses("min_lot"):
-        check(np.where(made > 0, problem.min_lot - made, 0), "below", "min_lot")
+        yield of_lot(np.where(made > 0, problem.min_lot - made, 0), "below", "min_lot")
     if problem.uses("lot_multiple"):
         batched = problem.lot_multiple > 0
         batch = np.where(batched, problem.lot_multiple, 1)
         off = np.where(batched, np.abs(made - batch * np.round(made / batch)), 0)
-        check(off, "not a multiple of", "lot_multiple")
+        yield of_lot(off, "not a multiple of", "lot_multiple")
 
 
-def _check_capacity(problem: DynamicProblem, made: Floats, findings: Findings) -> None:
-    used = time_used(problem, made)
-    allowed = findings.tolerance.quantity * (problem.unit_time * (made > 0)).sum(axis=0)
-    for t in np.flatnonzero(used - problem.capacity > NOISE * used):
-        excess = used[t] - problem.capacity[t]
+def _report(problem: DynamicProblem, breach: Breach, leeway: float, findings: Findings) -> None:
+    sure = breach.excess > leeway * breach.lots()
+    for cells, found in ((sure, findings.faults), ((breach.excess > 0) & ~sure, findings.doubts)):
+        where = np.argwhere(cells.T)
+        found += [
+            f"{problem.place(i, t)}: {breach.describe(i, t)}".replace("item", "Item", 1)
+            for t, i in where[:MOST_PER_CHECK].tolist()
+        ]
+        if len(where) > MOST_PER_CHECK:
+            found.append(f"... and {len(where) - MOST_PER_CHECK:,} more of this kind.")
+
+
+def _check_capacity(
+    problem: DynamicProblem, made: Floats, leeway: float, findings: Findings
+) -> None:
+    excess = overloads(problem, made)
+    allowed = leeway * (problem.unit_time * (made > 0)).sum(axis=0)
+    for t in np.flatnonzero(excess):
+        capacity = problem.capacity[t]
         message = (
-            f"Period {problem.periods[t]}: setups and production take {figure(used[t])}, which is "
-            f"{figure(excess)} over the capacity of {figure(problem.capacity[t])}."
+            f"Period {problem.periods[t]}: setups and production take "
+            f"{figure(capacity + excess[t])}, which is {figure(excess[t])} over the capacity of "
+            f"{figure(capacity)}."
         )
-        findings.add(message, excess, allowed[t])
+        findings.add(message, excess[t], allowed[t])

@@ -7,14 +7,16 @@ from lotwise.core.cyclic.bounds import common_cycle_length, tcl
 from lotwise.core.cyclic.common_cycle import rotation
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.ranges import divisors
+from lotwise.core.cyclic.replay import replayed_cost
 from lotwise.core.options import Count, Positive
-from lotwise.core.replay import replayed_cost
 from lotwise.core.search import Outcome, Search
-from lotwise.heuristics.cyclic.equal_lots import anneal_periods
-from lotwise.heuristics.cyclic.layout import lay_out
-from lotwise.heuristics.cyclic.time_varying import require_caps, time_varying
+from lotwise.heuristics.cyclic.equal_lots.period_annealing import anneal_periods
+from lotwise.heuristics.cyclic.equal_lots.timeline import lay_out
+from lotwise.heuristics.cyclic.varying_lots.time_varying import require_caps, time_varying
 
+# Those that were best most often on Bomberger's problem come first.
 HORIZONS = (8, 4, 12, 24, 6, 16, 2, 3, 18, 36, 32, 48, 60)
+MOST_UNNESTED = 100  # Items for which multipliers that do not nest can be laid out in time.
 
 
 def auto(
@@ -55,7 +57,7 @@ def _equal_lots(
     for step in search.steps(min(iterations or len(HORIZONS), len(HORIZONS))):
         if search.best <= bound * (1 + 1e-8):
             break
-        if len(problem) > 100 and not periods.nested(divisors(HORIZONS[step]).tolist()):
+        if len(problem) > MOST_UNNESTED and not periods.nested(divisors(HORIZONS[step]).tolist()):
             continue  # Laying out so many multipliers that do not nest would outlast the limit.
         plan = anneal_periods(problem, HORIZONS[step], search.share(0.4), 4, max_cycle, max_runs)
         if plan and plan.cost < search.best:

@@ -8,6 +8,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.search import Outcome, Search
+from lotwise.core.values import ROUNDING, tidied
 
 
 def rolling(
@@ -18,7 +19,7 @@ def rolling(
 ) -> Outcome:
     """Each plan treats its window as the whole horizon, so it clears backorders by its end."""
     made, stock = np.zeros(problem.shape), problem.initial_inventory
-    count, largest = problem.shape[1], np.zeros(len(stock))
+    count, error = problem.shape[1], ROUNDING / 2 * stock
     for t in range(count):
         seen = problem.subset(periods=slice(t, t + window))
         demand = np.array(seen.demand)
@@ -26,16 +27,16 @@ def rolling(
         seen = seen.replace(demand=demand, initial_inventory=np.maximum(stock, 0))
         try:
             plan = method(seen, search.share(1 / (count - t))).schedule
-        except InfeasibleError as error:
+        except InfeasibleError as dead_end:
             raise UndecidedError(
                 f"With a window of {window}, planning comes to a dead end in period "
-                f"{problem.periods[t]}. A longer window may get through. {error}"
+                f"{problem.periods[t]}. A longer window may get through. {dead_end}"
             ) from None
         assert isinstance(plan, LotPlan)
         made[:, t] = plan.quantities(seen)[:, 0]
         stock = stock + made[:, t] - problem.demand[:, t]
-        largest = np.maximum(largest, made[:, t])
-        stock[np.abs(stock) <= 1e-11 * largest] = 0
+        error += ROUNDING / 2 * (made[:, t] + problem.demand[:, t] + np.abs(stock))
+        stock = tidied(stock, error)
     note = f"Planned on a rolling horizon, with a forecast window of {window}."
     return Outcome(
         LotPlan.from_quantities(problem, made), details={"window": window}, notes=(note,)

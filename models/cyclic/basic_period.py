@@ -5,12 +5,15 @@ from typing import Literal
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.bounds import common_cycle_length
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.errors import InputError
+from lotwise.core.errors import InputError, UndecidedError
 from lotwise.core.options import Policy, Positive
-from lotwise.core.search import Outcome, Search
+from lotwise.core.search import Outcome, OutOfTime, Search
 from lotwise.core.values import figure, money
 from lotwise.models.cyclic.bomberger import bomberger_multipliers
 from lotwise.models.cyclic.branch_and_bound import branch_and_bound
+
+SEARCH_SHARE = 0.9  # The rest of the time is kept for an optimum that is too long to list.
+SHORT_HORIZONS = 720, 120, 12  # Numbers with many divisors, so that little is lost by them.
 
 
 def basic_period(
@@ -34,21 +37,15 @@ def basic_period(
         among += f" at W = {figure(basic_period)}"
         return periods.bomberger_outcome(problem, k, basic_period, among=among, proven=True)
     if solver == "milp":
-        from lotwise.models.cyclic.period_models import basic_period_model, solve_periods
-
-        k = bomberger_multipliers(problem, common_cycle_length(problem), policy, search)
-        ceiling = periods.period_cost(problem, k, periods.bomberger_period(problem, k))
-        model = basic_period_model(problem, policy, ceiling=ceiling, warm_start=k)
-        solution = solve_periods(model, time_limit=0.9 * search.remaining)
-        k, bound = solution.multipliers or k, solution.bound
+        k, bound = _by_milp(problem, policy, search.share(SEARCH_SHARE))
     else:
-        search.time_limit -= (reserve := min(0.1 * search.remaining, 5))
+        search.time_limit -= (reserve := min((1 - SEARCH_SHARE) * search.remaining, 5))
         optimum = branch_and_bound(problem, search, policy)
         k, bound = optimum.k, optimum.bound
         search.time_limit += reserve
     notes: tuple[str, ...] = ()
     if not periods.listable(k):
-        horizon = next((h for h in (720, 120, 12) if h * len(problem) <= periods.MOST_RUNS), 1)
+        horizon = next((h for h in SHORT_HORIZONS if h * len(problem) <= periods.MOST_RUNS), 1)
         cost = periods.period_cost(problem, k, periods.bomberger_period(problem, k))
         notes = (
             f"The best multipliers found cost {money(cost)}, but their cycle is too long to list. "
@@ -56,3 +53,22 @@ def basic_period(
         )
         k = branch_and_bound(problem, search.share(1), policy, horizon).k
     return periods.bomberger_outcome(problem, k, among=among, bound=bound, notes=notes)
+
+
+def _by_milp(
+    problem: CyclicProblem, policy: Policy, search: Search
+) -> tuple[periods.Multipliers, float]:
+    from lotwise.models.cyclic.period_models import bomberger_model, solve_periods
+
+    try:
+        k = bomberger_multipliers(problem, common_cycle_length(problem), policy, search.share(0.3))
+    except UndecidedError:
+        k = (1,) * len(problem)
+    ceiling = periods.period_cost(problem, k, periods.bomberger_period(problem, k))
+    try:
+        model = bomberger_model(problem, policy, ceiling, k, search.share(0.5))
+    except OutOfTime:
+        return k, 0.0
+    solution = solve_periods(model, time_limit=search.remaining)
+    # The start is within the ceiling, so "infeasible" can only be the solver's error.
+    return solution.multipliers or k, solution.bound * (solution.status != "infeasible")

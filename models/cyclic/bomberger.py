@@ -10,7 +10,7 @@ from lotwise.core.options import Policy
 from lotwise.core.search import Search
 from lotwise.core.values import figure, rounded_up
 
-MOST_STATES = 20_000_000
+MOST_STATES = 20_000_000  # About 1 GB while they are sorted.
 
 
 def bomberger_multipliers(

@@ -13,12 +13,12 @@ from lotwise.core.cyclic import periods, ranges
 from lotwise.core.cyclic.periods import Multipliers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Policy
-from lotwise.core.search import Search
+from lotwise.core.search import LEAST_GAIN, Search
 from lotwise.core.values import Floats, Ints
 
-INTERVAL_RATIO = 1.01
+INTERVAL_RATIO = 1.01  # Within 1%, a tangent misses 1/W by only 0.0025%.
 PRICES = np.array([0, *np.geomspace(1e-3, 1e3, 63)])  # Of capacity, relative to cost / W.
-BATCH = 20_000
+BATCH = 20_000  # Nodes priced at once: enough for numpy to pay, and within the cache.
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ def branch_and_bound(
         intervals.append(tree.root(ends))
     for bound, ends, prices in sorted(intervals, key=lambda interval: interval[0]):
         if bound < tree.cutoff and not tree.explore(ends, prices):
-            return PeriodOptimum(tree.k, tree.cost, min(bound, tree.cost))
-    return PeriodOptimum(tree.k, tree.cost, tree.cost)
+            return PeriodOptimum(tree.k, tree.cost, min(bound, tree.cost) * tree.complete)
+    return PeriodOptimum(tree.k, tree.cost, tree.cost * tree.complete)
 
 
 class _Tree:
@@ -63,9 +63,9 @@ class _Tree:
         self.problem, self.search, self.cost = problem, search, math.inf
         self.offer(np.ones((1, len(problem)), int))
         self.low, self.high = ranges.bomberger_period_range(problem, self.cost)
-        self.allowed = ranges.allowed_multipliers(
-            policy, ranges.bomberger_multiplier_limits(problem, self.low).max()
-        )
+        limits = ranges.bomberger_multiplier_limits(problem, self.low)
+        self.allowed = ranges.allowed_multipliers(policy, limits.max())
+        self.complete = not ranges.cut_short(limits)
         if horizon:
             self.allowed = self.allowed[horizon % self.allowed == 0]
         # The items that take most of the period are decided first.
@@ -73,7 +73,7 @@ class _Tree:
 
     @property
     def cutoff(self) -> float:
-        return self.cost * (1 - 1e-10)
+        return self.cost * (1 - LEAST_GAIN)
 
     def offer(self, rows: Ints) -> None:
         costs = bomberger_cost(self.problem, rows)

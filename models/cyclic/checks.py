@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import Literal
 
@@ -10,16 +9,17 @@ import pyomo.environ as pyo
 
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.cyclic.replay import replay
+from lotwise.core.cyclic.replay import NOISE_OF_A_RUN, confirmed, replay
 from lotwise.core.search import Search
 from lotwise.core.values import figure, rounded_up
 from lotwise.core.verdict import Verdict
 from lotwise.models.cyclic import elmaghraby, vemuganti
-from lotwise.models.highs import Solver
+from lotwise.models.solver import Solver
 
 Check = Literal["vemuganti", "elmaghraby"]
 BUILDERS = {"vemuganti": vemuganti.vemuganti_model, "elmaghraby": elmaghraby.elmaghraby_model}
-EXPLAIN_SECONDS = 10.0
+EXPLAIN_SECONDS = 10.0  # As long as people will wait for a reason, once they have the answer.
+MOST_CONFIRMED, MOST_EXPLAINED = 60, 200  # Items. The model has a row for each pair.
 
 
 def exact_check(
@@ -38,7 +38,7 @@ def exact_check(
     else:
         starts = vemuganti.earliest_starts(problem, k, period)
         # Two items are settled by the closed form. For very many, the starts are proof enough.
-        if starts is not None and not 2 < len(k) <= 60:
+        if starts is not None and not 2 < len(k) <= MOST_CONFIRMED:
             return _at_equal_intervals(problem, k, period, starts)
         model = vemuganti.vemuganti_model(problem, k, period, warm_start=starts)
     solved = Solver(model).solve(search.remaining, warm_start=True)
@@ -50,12 +50,7 @@ def exact_check(
     if check == "vemuganti":
         return _at_equal_intervals(problem, k, period, vemuganti.starts(model))
     first = elmaghraby.first_periods(model)
-    return _confirmed(replay(problem, periods.packed_schedule(problem, k, period, first)))
-
-
-def _confirmed(verdict: Verdict) -> Verdict:
-    # A model's timeline that fails the replay is within solver tolerance of both answers.
-    return verdict if verdict else replace(verdict, verdict="undecided")
+    return confirmed(problem, periods.packed_schedule(problem, k, period, first))
 
 
 def _at_equal_intervals(
@@ -64,7 +59,10 @@ def _at_equal_intervals(
     times = [start * period for start in starts]
     if periods.listable(k):
         schedule = periods.equal_interval_schedule(problem, k, period, times)
-        return _confirmed(replay(problem, schedule))
+        return confirmed(problem, schedule)
+    if vemuganti.worst_overlap(problem, k, period, starts) > NOISE_OF_A_RUN:
+        reason = "The starts that were found overlap by too little for the solver to tell."
+        return Verdict(verdict="undecided", reasons=(reason,))
     # Each item's stock depends on its own runs alone, so each is replayed over its own cycle.
     alone = [problem.subset([i]) for i in range(len(k))]
     costs = [
@@ -153,11 +151,11 @@ def _smallest_period(
     unknown = None, "Whether a longer basic period would fit was not decided."
     if not problem.setup_time.any():
         return never  # Without setup times, every length scales with the period.
-    if len(k) > 200 or (check == "elmaghraby" and not elmaghraby.small_enough(k)):
+    if len(k) > MOST_EXPLAINED or (check == "elmaghraby" and not elmaghraby.small_enough(k)):
         return unknown
     model = BUILDERS[check](problem, k)
     solved = Solver(model).solve(search.remaining)
-    if solved.status == "infeasible" or (solved.status == "optimal" and model.pace.value < 1e-8):
+    if solved.status == "infeasible" or (solved.status == "optimal" and model.pace.value <= 0):
         return never
     if not solved.found or model.pace.value < 1e-8:
         return unknown

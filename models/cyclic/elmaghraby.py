@@ -10,7 +10,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.values import positive
 
-MOST_ENTRIES = 300_000
+MOST_ENTRIES = 300_000  # Items times periods: a few seconds of building.
 
 
 def small_enough(k: Sequence[int]) -> bool:

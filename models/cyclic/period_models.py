@@ -5,8 +5,10 @@ holding cost, which goes with 1 / pace, is bounded by tangents that `solve_perio
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -18,10 +20,11 @@ from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.errors import InputError
 from lotwise.core.options import Count, Policy, checked
 from lotwise.core.search import Search
+from lotwise.core.values import Ints
 from lotwise.models.cyclic import symmetry
-from lotwise.models.highs import Solver
+from lotwise.models.solver import Solver
 
-MOST_ENTRIES = 400_000
+MOST_ENTRIES = 400_000  # HiGHS was not seen to finish even the first node of a larger model.
 # These proofs take many small nodes, so each is kept light.
 OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -59,12 +62,25 @@ def basic_period_model(
     `chosen[item, k, 0]` is 1 for the item's multiplier. Choices that cannot cost `ceiling` or less
     are left out; by default that is the common cycle's cost. `warm_start` holds multipliers.
     """
-    problem, policy = _ungrouped(problem), checked("policy", policy, Policy)
+    policy = checked("policy", policy, Policy)
+    return bomberger_model(_ungrouped(problem), policy, ceiling, warm_start, Search())
+
+
+def bomberger_model(
+    problem: CyclicProblem,
+    policy: Policy,
+    ceiling: float | None,
+    warm_start: Sequence[int] | None,
+    search: Search,
+) -> pyo.ConcreteModel:
+    """`basic_period_model` within a time limit. Raises `OutOfTime`."""
     ceiling = ceiling or _common_cost(problem)
     low, high = ranges.bomberger_period_range(problem, ceiling)
     limits = ranges.bomberger_multiplier_limits(problem, low)
-    options = [ranges.allowed_multipliers(policy, limit).tolist() for limit in limits]
-    model = _period_model("Basic period", problem, options, 1, (low, high), ceiling)
+    if ranges.cut_short(limits):
+        raise InputError("The basic period model is too large for this problem. Use auto.")
+    options = (ranges.allowed_multipliers(policy, limit) for limit in limits)
+    model = _period_model("Basic period", problem, options, 1, (low, high), ceiling, search)
     if warm_start is not None:
         _start(model, warm_start, [0] * len(problem), periods.bomberger_period(problem, warm_start))
     return model
@@ -85,14 +101,26 @@ def extended_basic_period_model(
     problem, horizon = _ungrouped(problem), checked("horizon", horizon, Count)
     if horizon > periods.MOST_PERIODS:
         raise InputError(f"horizon must be at most {periods.MOST_PERIODS:,}, not {horizon:,}.")
+    return horizon_model(problem, horizon, ceiling, warm_start, Search())
+
+
+def horizon_model(
+    problem: CyclicProblem,
+    horizon: int,
+    ceiling: float | None,
+    warm_start: tuple[Sequence[int], Sequence[int]] | None,
+    search: Search,
+) -> pyo.ConcreteModel:
+    """`extended_basic_period_model` within a time limit. Raises `OutOfTime`."""
     ceiling = ceiling or _common_cost(problem)
     shortest, longest = ranges.cycle_time_ranges(problem, ceiling)
     longest_lot = (problem.setup_time + problem.load * shortest).max()
     span = (float(max(shortest.max() / horizon, longest_lot)), float(longest.min()))
-    options = [[k for k in ranges.divisors(horizon).tolist() if b * k <= 1] for b in problem.load]
-    model = _period_model("Extended basic period", problem, options, horizon, span, ceiling)
+    divisors = ranges.divisors(horizon)
+    options = (divisors[load * divisors <= 1] for load in problem.load)
+    model = _period_model("Extended basic period", problem, options, horizon, span, ceiling, search)
     order = np.argsort(-problem.load * longest, kind="stable").tolist()
-    symmetry.break_symmetry(model, [problem.items[i] for i in order])
+    symmetry.break_symmetry(model, [problem.items[i] for i in order], search)
     # If a prime divides every multiplier, merging that many periods gives the same schedule.
     model.no_common_factor = pyo.Constraint(
         symmetry.primes_of(horizon),
@@ -120,67 +148,75 @@ def _common_cost(problem: CyclicProblem) -> float:
 def _period_model(
     name: str,
     problem: CyclicProblem,
-    options: list[list[int]],
+    options: Iterable[Ints],
     horizon: int,
     span: tuple[float, float],
     ceiling: float,
+    search: Search,
 ) -> pyo.ConcreteModel:
     low, high = span[0], max(span)
     shortest, longest = ranges.cycle_time_ranges(problem, ceiling)
-    paces = {
-        (item, k): (low / min(high, longest[i] / k), low / max(low, shortest[i] / k))
-        for i, item in enumerate(problem.items)
-        for k in options[i]
-        if k * low <= longest[i] and k * high >= shortest[i]
-    }
-    if len(paces) * (horizon + 40) > MOST_ENTRIES:
-        raise InputError(f"The {name.lower()} model is too large for this problem. Use auto.")
-    if len({item for item, _ in paces}) < len(problem):
-        raise InputError(f"No {name.lower()} schedule costs as little as the ceiling {ceiling:g}.")
+    paces: dict[tuple[str, int], tuple[float, float]] = {}
+    for i, (item, each) in enumerate(zip(problem.items, options)):
+        each = each[(each * low <= longest[i]) & (each * high >= shortest[i])]
+        if (len(paces) + len(each)) * (horizon + 40) > MOST_ENTRIES:
+            raise InputError(f"The {name.lower()} model is too large for this problem. Use auto.")
+        if not len(each):
+            raise InputError(
+                f"No {name.lower()} schedule costs as little as the ceiling {ceiling:g}."
+            )
+        for k in each.tolist():
+            paces[item, k] = low / min(high, longest[i] / k), low / max(low, shortest[i] / k)
     row = {item: i for i, item in enumerate(problem.items)}
-    firsts = {option: range(min(option[1], horizon)) for option in paces}
+
     model = pyo.ConcreteModel(name)
     model.item = pyo.Set(initialize=problem.items)
     model.period = pyo.RangeSet(0, horizon - 1)
-    model.option = pyo.Set(initialize=list(paces), dimen=2)
-    model.choice = pyo.Set(initialize=[(*o, j) for o in paces for j in firsts[o]], dimen=3)
+    model.option, model.choice = pyo.Set(initialize=list(paces), dimen=2), pyo.Set(dimen=3)
     model.ceiling, model.least_period = pyo.Param(initialize=ceiling), pyo.Param(initialize=low)
     model.pace = pyo.Var(bounds=(low / high, 1))
     model.chosen = pyo.Var(model.choice, domain=pyo.Binary)
     model.paced = pyo.Var(model.choice, domain=pyo.NonNegativeReals)
     model.slowness = pyo.Var(model.option, domain=pyo.NonNegativeReals)
     model.basic_period = pyo.Expression(expr=low / model.pace)
-    for total, variable in (("uses", model.chosen), ("uses_paced", model.paced)):
-        sums = {o: sum(variable[*o, j] for j in firsts[o]) for o in paces}
-        model.add_component(total, pyo.Expression(model.option, initialize=sums))
-    own = {item: [(item, k) for k in options[i] if (item, k) in paces] for item, i in row.items()}
-    model.one_choice = pyo.Constraint(model.item, rule=lambda m, i: _total(m.uses, own[i]) == 1)
-    model.pace_is_split = pyo.Constraint(
-        model.item, rule=lambda m, i: _total(m.uses_paced, own[i]) == m.pace
-    )
-    model.pace_floor = pyo.Constraint(
-        model.option, rule=lambda m, i, k: m.uses_paced[i, k] >= paces[i, k][0] * m.uses[i, k]
-    )
-    model.pace_ceiling = pyo.Constraint(
-        model.choice, rule=lambda m, i, k, j: m.paced[i, k, j] <= paces[i, k][1] * m.chosen[i, k, j]
-    )
+    model.uses, model.uses_paced = pyo.Expression(model.option), pyo.Expression(model.option)
+    model.one_choice, model.pace_is_split = pyo.Constraint(model.item), pyo.Constraint(model.item)
+    model.pace_floor = pyo.Constraint(model.option)
+    model.pace_ceiling = pyo.Constraint(model.choice)
+    model.period_fits = pyo.Constraint(model.period)
 
-    @model.Constraint(model.period)
-    def period_fits(m: pyo.ConcreteModel, period: int) -> object:
-        load = sum(
-            float(problem.setup_time[row[i]] / low) * m.paced[i, k, period % k]
-            + float(problem.load[row[i]] * k) * m.chosen[i, k, period % k]
-            for i, k in paces
+    own, loads = defaultdict(list), {}
+    for (item, k), (least, most) in paces.items():
+        search.check_time()
+        choices = [(item, k, j) for j in range(min(k, horizon))]
+        model.choice.update(choices)
+        own[item].append((item, k))
+        model.uses[item, k] = _total(model.chosen, choices)
+        model.uses_paced[item, k] = _total(model.paced, choices)
+        model.pace_floor[item, k] = model.uses_paced[item, k] >= least * model.uses[item, k]
+        setup, share = (
+            float(problem.setup_time[row[item]] / low),
+            float(problem.load[row[item]] * k),
         )
-        return load <= 1
+        for choice in choices:
+            model.pace_ceiling[choice] = model.paced[choice] <= most * model.chosen[choice]
+            loads[choice] = setup * model.paced[choice] + share * model.chosen[choice]
+    for item, its_options in own.items():
+        model.one_choice[item] = _total(model.uses, its_options) == 1
+        model.pace_is_split[item] = _total(model.uses_paced, its_options) == model.pace
+    for period in range(horizon):
+        search.check_time()
+        model.period_fits[period] = sum(loads[i, k, period % k] for i, k in paces) <= 1
 
     # Costs are in shares of the ceiling, so that tolerances ignore the units.
     holding = {
         (i, k): float(problem.holding_factor[row[i]] * k * low / 2 / ceiling) for i, k in paces
     }
-    setup = {(i, k): float(problem.setup_cost[row[i]] / (k * low) / ceiling) for i, k in paces}
+    setup_costs = {
+        (i, k): float(problem.setup_cost[row[i]] / (k * low) / ceiling) for i, k in paces
+    }
     model.holding = pyo.Var(domain=pyo.NonNegativeReals)
-    model.setups = pyo.Expression(expr=_weighted(setup, model.uses_paced))
+    model.setups = pyo.Expression(expr=_weighted(setup_costs, model.uses_paced))
     model.cost = pyo.Objective(expr=model.setups + model.holding)
     model.holding_factor, model.holding_paced = pyo.Var(), pyo.Var()
     model.sums = pyo.ConstraintList()
@@ -189,6 +225,7 @@ def _period_model(
     model.sums.add(model.holding_paced == _weighted(holding, model.uses_paced))
     model.tangents = pyo.ConstraintList()
     for option, (least, most) in paces.items():
+        search.check_time()
         for pace in np.geomspace(least, most, 2 + (most > 2.7 * least)).tolist():
             tangent = 2 * model.uses[option] - model.uses_paced[option] / pace
             model.tangents.add(model.slowness[option] * pace >= tangent)
@@ -197,7 +234,7 @@ def _period_model(
     return model
 
 
-def _total(terms: pyo.Expression, keys: list[tuple[str, int]]) -> pyo.Expression:
+def _total(terms: pyo.Expression, keys: Sequence[tuple[Any, ...]]) -> pyo.Expression:
     return sum(terms[key] for key in keys)
 
 

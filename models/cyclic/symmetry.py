@@ -12,6 +12,7 @@ from functools import cache
 import pyomo.environ as pyo
 
 from lotwise.core.cyclic.ranges import divisors
+from lotwise.core.search import Search
 
 Branch = tuple[int, int, int]  # A prime, a power of it, and the remainder by that power.
 
@@ -30,15 +31,17 @@ def _digits(k: int, j: int) -> list[tuple[Branch, int]]:
     ]
 
 
-def break_symmetry(model: pyo.ConcreteModel, order: Sequence[str]) -> None:
+def break_symmetry(model: pyo.ConcreteModel, order: Sequence[str], search: Search) -> None:
     users: dict[tuple[Branch, int], dict[str, list[pyo.Var]]] = defaultdict(dict)
     for item, k, j in model.choice:
+        search.check_time()
         for digit in _digits(k, j):
             users[digit].setdefault(item, []).append(model.chosen[item, k, j])
     model.in_order_of_appearance = pyo.ConstraintList()
     for (branch, value), by_item in users.items():
         earlier: list[pyo.Var] = []
         for item in order if value else ():
+            search.check_time()
             if item in by_item:
                 model.in_order_of_appearance.add(sum(by_item[item]) <= sum(earlier))
             earlier += users[branch, value - 1].get(item, [])

@@ -10,7 +10,7 @@ from lotwise.core.cyclic.bounds import highest_price, priced_cycle_times
 from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.search import Search
-from lotwise.models.highs import Solver
+from lotwise.models.solver import Solver
 
 
 @dataclass(frozen=True)

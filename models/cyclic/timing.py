@@ -19,6 +19,7 @@ from lotwise.core.search import Outcome, Search
 from lotwise.core.values import Floats, Ints, rounded_up
 
 MOST_RUNS = 2000  # The exact timing is cubic in the number of runs.
+MOST_SOLVED_DIRECTLY = 150  # From here on, iterating is faster than a dense linear solve.
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Timing:
     def schedule(self, problem: CyclicProblem) -> CyclicSchedule:
         runs = zip(self.items.tolist(), self.starts(problem).tolist(), self.covers.tolist())
         real = [run for run in runs if run[2] > 1e-12 * self.cycle_length]
-        return full_rate_schedule(problem, self.cycle_length, real)
+        # The sum of the parts, so that the last run ends with the cycle to the last digit.
+        cycle = float(np.cumsum(self.dead + problem.load[self.items] * self.covers)[-1])
+        return full_rate_schedule(problem, cycle, real)
 
 
 class Sequenced:
@@ -63,10 +66,16 @@ class Sequenced:
         after, before = run >= run[:, None], run < self.following[:, None]
         return np.where((self.following > run)[:, None], after & before, after | before) * 1.0
 
+    @cached_property
+    def response(self) -> Floats:
+        """The matrix that turns the dead times into the covered times."""
+        system = np.eye(len(self.items)) - self.spans * self.load
+        return np.linalg.solve(system, np.roll(self.spans, 1, axis=1))
+
     def covered(self, idle: Floats, shift: int = 1) -> Floats:
         """Solve x = spans (b x + dead times), each dead time `shift` places after its run."""
         dead = np.roll(self.setups + idle, -shift)
-        if len(dead) <= 150:
+        if len(dead) <= MOST_SOLVED_DIRECTLY:
             return np.linalg.solve(np.eye(len(dead)) - self.spans * self.load, self.spans @ dead)
         # The iteration contracts by the utilization at worst, and much faster from the true T.
         cycle, wraps = dead.sum() / self.spare, self.following <= np.arange(len(dead))
@@ -95,9 +104,7 @@ class Sequenced:
         from scipy.optimize import nnls
 
         count, frequencies = len(self.items), np.bincount(self.items)[self.items]
-        response = np.linalg.solve(
-            np.eye(count) - self.spans * self.load, np.roll(self.spans, 1, axis=1)
-        )
+        response = self.response
         holding = float((self.holding / frequencies**2).sum())
         cycle = max(math.sqrt(2 * self.setup_cost / holding), self.shortest)
         cost = estimate or self.setup_cost / cycle + holding * cycle / 2
@@ -118,6 +125,18 @@ class Sequenced:
             if abs(cost - before) <= 1e-11 * cost:
                 break
         return timing
+
+    def bound(self, timing: Timing, max_cycle: float) -> float:
+        """A cost that no timing of this sequence beats. It meets the cost of the best one.
+
+        The cost per cycle less `timing.cost` times its length is convex in the idle times, so it
+        lies above its tangent plane, which is lowest with all the idle time before one run.
+        """
+        slopes = (self.holding * timing.covers) @ self.response - timing.cost / self.spare
+        holding = float((self.holding / np.bincount(self.items)[self.items] ** 2).sum())
+        room = self.idle_within(min(max_cycle, 2 * timing.cost / holding))
+        fall = slopes @ (timing.dead - self.setups) - min(slopes.min(), 0) * room
+        return timing.cost - max(fall, 0) / max(self.shortest, self.setup_cost / timing.cost)
 
 
 def following_runs(items: Ints) -> Ints:
@@ -163,6 +182,10 @@ def timed_sequence(
     """Time your own sequence of runs, such as `A,B,A,C`, as Dobson and Zipkin do."""
     runs = sequence_of(problem, sequence)
     require_cycle(runs.shortest, max_cycle, "this sequence's setups")
-    schedule = runs.best(max_cycle or math.inf).schedule(problem)
+    timing = runs.best(max_cycle or math.inf)
     among = "timings of this sequence that start each run at zero stock"
-    return Outcome(schedule, among=among + " within the cap" * bool(max_cycle), proven=True)
+    return Outcome(
+        timing.schedule(problem),
+        among=among + " within the cap" * bool(max_cycle),
+        bound=runs.bound(timing, max_cycle or math.inf),
+    )

@@ -9,7 +9,7 @@ from lotwise.core.cyclic.bounds import common_cycle_length
 from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.search import Search
 from lotwise.models.cyclic.timing import sequence_of
-from lotwise.models.highs import Solved, Solver
+from lotwise.models.solver import Solved, Solver
 
 
 def timing_model(problem: CyclicProblem, sequence: Iterable[object]) -> pyo.ConcreteModel:

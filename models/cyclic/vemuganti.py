@@ -81,6 +81,7 @@ def earliest_starts(problem: CyclicProblem, k: Sequence[int], period: float) -> 
     busy, each = periods.busy_times(problem, k, period) / period, np.asarray(k)
     order = np.lexsort((-busy, each))
     start = np.zeros(len(k))
+    slack = min(SLACK, 1e-6 * busy.min())  # A tiny lot must not pass as rounding.
     if (busy > each + SLACK).any():
         return None
     for count, j in enumerate(order[1:], 1):
@@ -88,7 +89,7 @@ def earliest_starts(problem: CyclicProblem, k: Sequence[int], period: float) -> 
         common = np.gcd(each[placed], each[j])
         for _ in range(1000):
             lag = (start[j] - start[placed]) % common
-            early, late = lag < busy[placed] - SLACK, lag > common - busy[j] + SLACK
+            early, late = lag < busy[placed] - slack, lag > common - busy[j] + slack
             wait = np.where(late, common + busy[placed] - lag, early * (busy[placed] - lag)).max()
             if wait == 0 or start[j] > each[j]:
                 break
@@ -96,3 +97,17 @@ def earliest_starts(problem: CyclicProblem, k: Sequence[int], period: float) -> 
         if wait > 0:
             return None
     return [float(x) for x in start % each]
+
+
+def worst_overlap(
+    problem: CyclicProblem, k: Sequence[int], period: float, starts: Sequence[float]
+) -> float:
+    """The most by which two items' lots overlap at these starts, as a share of the shorter lot."""
+    busy, start = periods.busy_times(problem, k, period) / period, np.asarray(starts)
+    worst = 0.0
+    for j in range(1, len(k)):
+        common = np.gcd(k[:j], k[j])
+        lag = (start[j] - start[:j]) % common
+        overlap = np.maximum(busy[:j] - lag, lag + busy[j] - common)
+        worst = max(worst, float((overlap / np.minimum(busy[:j], busy[j])).max()))
+    return worst

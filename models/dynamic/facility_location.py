@@ -5,12 +5,14 @@ import pyomo.environ as pyo
 
 from lotwise.core.dynamic.netting import batched_demand, net_demand
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
+from lotwise.core.search import Search
 
-SHORT_HORIZON = 12
+SHORT_HORIZON = 12  # Up to here the full rows are few, so nothing is pooled.
+WIDEST_WINDOW = 40  # Lots seldom cover more periods, and each one more adds a row per cell.
 MOST_WITH_BACKORDERS = 60  # Their rows have no window, so longer horizons go without.
 
 
-def tighten(model: pyo.ConcreteModel, problem: DynamicProblem) -> None:
+def tighten(model: pyo.ConcreteModel, problem: DynamicProblem, search: Search) -> None:
     """`serves[item, t, u]` is the share of period u's net demand that is made in period t.
 
     Shares made more than a few economic cycles ahead are pooled in `early`, as Van Vyve and
@@ -27,9 +29,9 @@ def tighten(model: pyo.ConcreteModel, problem: DynamicProblem) -> None:
     for i, item in enumerate(problem.items):
         demand = {u: d for u, d in enumerate(demands[i].tolist()) if d}
         if demand and not waits[i]:
-            _serve(model, item, demand, count, _window(problem, i), 0)
+            _serve(model, item, demand, count, (_window(problem, i), 0), search)
         elif demand and count <= MOST_WITH_BACKORDERS:
-            _serve(model, item, demand, count, count, count)
+            _serve(model, item, demand, count, (count, count), search)
             _count_backlog(model, item, demand, count)
 
 
@@ -37,24 +39,32 @@ def _window(problem: DynamicProblem, i: int) -> int:
     count, demand = problem.shape[1], problem.demand[i].mean()
     holding = problem.holding_cost[i].mean() * demand
     if count <= SHORT_HORIZON or not holding:
-        return min(count, 40)
+        return min(count, WIDEST_WINDOW)
     cycle = max(
         np.sqrt(2 * problem.setup_cost[i].mean() / holding), problem.min_lot[i].max() / demand
     )
-    return int(min(1.5 * cycle + 3, 40))
+    return int(min(1.5 * cycle + 3, WIDEST_WINDOW))
 
 
 def _serve(
-    model: pyo.ConcreteModel, item: str, demand: dict[int, float], count: int, ahead: int, late: int
+    model: pyo.ConcreteModel,
+    item: str,
+    demand: dict[int, float],
+    count: int,
+    reach: tuple[int, int],
+    search: Search,
 ) -> None:
+    ahead, late = reach
     add, serves, pool = model.tightening.add, model.serves, 0
     for u in demand:
+        search.check_time()
         sources = range(max(u - ahead + 1, 0), min(u + late + 1, count))
         early = model.early[item, u] if u >= ahead else 0
         add(sum(serves[item, t, u] for t in sources) + early == 1)
         for t in sources:
             add(serves[item, t, u] <= model.setup[item, t])
     for t in range(count):
+        search.check_time()
         served = sum(
             demand[u] * serves[item, t, u] for u in range(t - late, t + ahead) if u in demand
         )

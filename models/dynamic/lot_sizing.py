@@ -1,18 +1,38 @@
 """The MILP with every planner's constraint. docs/mathematics.md states it."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from lotwise.core.dynamic.netting import batched_demand
+from lotwise.core.dynamic.netting import batched_demand, demand_error
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.errors import InputError
-from lotwise.core.values import Floats
+from lotwise.core.search import Search
+from lotwise.core.values import ROUNDING, Floats
 from lotwise.models.dynamic.facility_location import tighten
+from lotwise.models.rational import fraction
 
-MOST_CELLS = 200_000
+MOST_CELLS = 200_000  # Its Pyomo model then takes several GB.
+
+
+class _Cell(NamedTuple):
+    """The numbers of one item in one period."""
+
+    demand: Any
+    setup_cost: Any
+    holding_cost: Any
+    unit_cost: Any
+    backorder_cost: Any
+    min_lot: Any
+    lot_multiple: Any
+    max_inventory: Any
+    setup_time: Any
+    unit_time: Any
+    floor: Any
+    largest: Any
 
 
 def lot_sizing_model(
@@ -23,95 +43,119 @@ def lot_sizing_model(
     Facility-location rows tighten the stock balances. `warm_start` is a plan whose setups become
     the variables' first values.
     """
-    model = balance_model(problem, stock_floor(problem))
-    tighten(model, problem)
+    model = tightened_model(problem, Search())
     if warm_start is not None:
         set_lots(model, problem, warm_start.quantities(problem))
     return model
 
 
-def balance_model(problem: DynamicProblem, floor: Floats) -> pyo.ConcreteModel:
-    """The plain formulation. `floor` is the least closing stock, -inf where demand may wait."""
+def tightened_model(problem: DynamicProblem, search: Search) -> pyo.ConcreteModel:
+    model = balance_model(problem, stock_floor(problem), search)
+    tighten(model, problem, search)
+    return model
+
+
+def check_size(problem: DynamicProblem) -> None:
     if problem.demand.size > MOST_CELLS:
         raise InputError(
             f"The MILP takes up to {MOST_CELLS:,} items times periods, not "
             f"{problem.demand.size:,}. Plan a shorter horizon, or use --window."
         )
-    row = {item: i for i, item in enumerate(problem.items)}
-    largest = largest_lots(problem, floor)
-    cells = [(item, t) for item in problem.items for t in range(problem.shape[1])]
 
-    def at(table: Floats, item: str, t: int) -> float:
-        return float(table[row[item], t])
 
-    model = pyo.ConcreteModel("Lot sizing")
-    model.item = pyo.Set(initialize=problem.items)
-    model.period = pyo.RangeSet(0, problem.shape[1] - 1)
-    model.cell = pyo.Set(initialize=cells, dimen=2)
-    model.late = pyo.Set(initialize=[c for c in cells if at(floor, *c) < 0], dimen=2)
-    model.batched = pyo.Set(initialize=[c for c in cells if at(problem.lot_multiple, *c)], dimen=2)
-    model.setup = pyo.Var(model.cell, domain=pyo.Binary)
-    model.make = pyo.Var(model.cell, domain=pyo.NonNegativeReals)
-    model.stock = pyo.Var(
-        model.cell, bounds=lambda _, *c: (max(at(floor, *c), 0), at(problem.max_inventory, *c))
-    )
-    model.backlog = pyo.Var(model.late, domain=pyo.NonNegativeReals)
-    model.batches = pyo.Var(model.batched, domain=pyo.NonNegativeIntegers)
-    model.cost = pyo.Objective(
-        expr=sum(
-            at(problem.setup_cost, *c) * model.setup[c]
-            + at(problem.unit_cost, *c) * model.make[c]
-            + at(problem.holding_cost, *c) * model.stock[c]
-            for c in cells
-        )
-        + sum(at(problem.backorder_cost, *c) * model.backlog[c] for c in model.late)
-    )
+def balance_model(
+    problem: DynamicProblem, floor: Floats, search: Search, exact: bool = False
+) -> pyo.ConcreteModel:
+    """The plain formulation. `floor` is the least closing stock, -inf where demand may wait.
 
-    def net_stock(item: str, t: int) -> pyo.Expression:
-        if t < 0:
-            return float(problem.initial_inventory[row[item]])
-        return model.stock[item, t] - (model.backlog[item, t] if (item, t) in model.late else 0)
-
-    @model.Constraint(model.cell)
-    def stock_balances(m: pyo.ConcreteModel, item: str, t: int) -> object:
-        change = m.make[item, t] - at(problem.demand, item, t)
-        return net_stock(item, t) == net_stock(item, t - 1) + change
-
-    @model.Constraint(model.cell)
-    def needs_setup(m: pyo.ConcreteModel, item: str, t: int) -> object:
-        return m.make[item, t] <= at(largest, item, t) * m.setup[item, t]
-
-    @model.Constraint(model.cell)
-    def minimum_lot(m: pyo.ConcreteModel, item: str, t: int) -> object:
-        least = max(at(problem.min_lot, item, t), at(problem.lot_multiple, item, t))
-        return m.make[item, t] >= least * m.setup[item, t] if least else pyo.Constraint.Skip
-
-    @model.Constraint(model.batched)
-    def whole_batches(m: pyo.ConcreteModel, item: str, t: int) -> object:
-        return m.make[item, t] == at(problem.lot_multiple, item, t) * m.batches[item, t]
-
-    @model.Constraint(model.period)
-    def within_capacity(m: pyo.ConcreteModel, t: int) -> object:
-        if math.isinf(capacity := float(problem.capacity[t])):
-            return pyo.Constraint.Skip
-        making = sum(at(problem.unit_time, item, t) * m.make[item, t] for item in m.item)
-        setting_up = sum(at(problem.setup_time, item, t) * m.setup[item, t] for item in m.item)
-        return making + setting_up <= capacity
-
+    With `exact` its numbers are fractions. Raises `OutOfTime`.
+    """
+    check_size(problem)
+    number, largest = fraction if exact else float, largest_lots(problem, floor, exact)
+    model = _components(problem)
+    costs: list[Any] = []
+    busy: list[list[Any]] = [[] for _ in problem.periods]
+    columns = [getattr(problem, column) for column in _Cell._fields[:-2]]
+    for i, item in enumerate(problem.items):
+        before = number(problem.initial_inventory[i])
+        for t, row in enumerate(zip(*(table[i].tolist() for table in (*columns, floor, largest)))):
+            search.check_time()
+            data = _Cell(*map(number, row))
+            cost, time, before = _add_cell(model, (item, t), data, before, exact)
+            costs += cost
+            busy[t] += time
+    for t, capacity in enumerate(problem.capacity.tolist()):
+        search.check_time()
+        if capacity < math.inf:
+            model.within_capacity[t] = sum(busy[t]) <= number(capacity)
+    model.cost = pyo.Objective(expr=sum(costs))
     return model
 
 
-def largest_lots(problem: DynamicProblem, floor: Floats) -> Floats:
-    """No optimal lot needs to be larger than all that is still to be made, rounded up."""
+def _components(problem: DynamicProblem) -> pyo.ConcreteModel:
+    """The sets, variables and constraints, all still empty, so that filling them can be stopped."""
+    model = pyo.ConcreteModel("Lot sizing")
+    model.item = pyo.Set(initialize=problem.items)
+    model.period = pyo.RangeSet(0, problem.shape[1] - 1)
+    model.cell, model.late, model.batched = (pyo.Set(dimen=2) for _ in range(3))
+    model.setup = pyo.Var(model.cell, domain=pyo.Binary)
+    model.make = pyo.Var(model.cell, domain=pyo.NonNegativeReals)
+    model.stock = pyo.Var(model.cell)
+    model.backlog = pyo.Var(model.late, domain=pyo.NonNegativeReals)
+    model.batches = pyo.Var(model.batched, domain=pyo.NonNegativeIntegers)
+    for name in ("stock_balances", "needs_setup", "minimum_lot", "rest_is_stored"):
+        model.add_component(name, pyo.Constraint(model.cell))
+    model.whole_batches = pyo.Constraint(model.batched)
+    model.within_capacity = pyo.Constraint(model.period)
+    return model
+
+
+def _add_cell(
+    model: pyo.ConcreteModel, cell: tuple[str, int], data: _Cell, before: Any, exact: bool
+) -> tuple[list[Any], list[Any], Any]:
+    """One item in one period. Gives its costs, its machine time and its stock net of backlog."""
+    model.cell.add(cell)
+    setup, make, stock = model.setup[cell], model.make[cell], model.stock[cell]
+    stock.bounds = max(data.floor, 0), data.max_inventory
+    costs, after = (
+        [data.setup_cost * setup, data.unit_cost * make, data.holding_cost * stock],
+        stock,
+    )
+    if data.floor < 0:
+        model.late.add(cell)
+        costs.append(data.backorder_cost * model.backlog[cell])
+        after = stock - model.backlog[cell]
+    model.stock_balances[cell] = after == before + make - data.demand
+    model.needs_setup[cell] = make <= data.largest * setup
+    if least := max(data.min_lot, data.lot_multiple):
+        model.minimum_lot[cell] = make >= least * setup
+    if data.lot_multiple:
+        model.batched.add(cell)
+        model.whole_batches[cell] = make == data.lot_multiple * model.batches[cell]
+    if exact:
+        # Facility location would be too slow in fractions; this is its strongest single row.
+        earlier = (cell[0], cell[1] - 1)
+        owed = model.backlog[earlier] if earlier in model.late else 0
+        model.rest_is_stored[cell] = make <= data.demand * setup + stock + owed
+    return costs, [data.unit_time * make, data.setup_time * setup], after
+
+
+def largest_lots(problem: DynamicProblem, floor: Floats, generous: bool = False) -> Floats:
+    """No optimal lot needs to be larger than all that is still to be made, rounded up.
+
+    `generous` adds a margin, so that the rounding of these sums cuts off no exact solution.
+    """
+    margin = 1 + 1e-9 * generous
     demand = batched_demand(problem)
     onward = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
     onward = np.where((floor < 0).any(axis=1, keepdims=True), onward[:, :1], onward)
-    largest = np.maximum(onward, problem.min_lot)
+    error = demand_error(problem)[:, -1:]
+    largest = np.maximum(onward * margin + 4 * error * generous, problem.min_lot)
     batch = np.where(problem.lot_multiple > 0, problem.lot_multiple, 1)
-    whole = np.ceil(largest / batch * (1 - 1e-12)) * batch
+    whole = np.ceil(largest / batch * (1 - ROUNDING * (not generous))) * batch * margin
     largest = np.where(problem.lot_multiple > 0, whole, largest)
     fitting = np.full(problem.shape, np.inf)
-    room = np.maximum(problem.capacity - problem.setup_time, 0)
+    room = np.maximum(problem.capacity * margin - problem.setup_time, 0)
     np.divide(room, problem.unit_time, out=fitting, where=problem.unit_time > 0)
     return np.minimum(largest, fitting)
 
@@ -126,10 +170,10 @@ def set_lots(model: pyo.ConcreteModel, problem: DynamicProblem, made: Floats) ->
 
 
 def model_lots(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
-    """The solved quantities, without the solver's noise."""
+    """The solved quantities. They may still hold the solver's dust."""
     made = np.zeros(problem.shape)
     for i, item in enumerate(problem.items):
         for t, batch in enumerate(problem.lot_multiple[i].tolist()):
             lot = batch * model.batches[item, t].value if batch else model.make[item, t].value
             made[i, t] = lot * model.setup[item, t].value
-    return np.where(made > 1e-11 * problem.demand.max(axis=1, keepdims=True), made, 0.0)
+    return np.maximum(made, 0.0)

@@ -1,5 +1,9 @@
 """Wagner-Whitin as a shortest path: a unit flow from the first period to the end."""
 
+import math
+from collections import defaultdict
+from typing import Any
+
 import numpy as np
 import pyomo.environ as pyo
 
@@ -7,23 +11,17 @@ from lotwise.core.dynamic.netting import CLASSICAL, net_demand, require_columns
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.errors import InputError, UndecidedError
-from lotwise.core.search import Outcome, Search
-from lotwise.core.values import Floats
+from lotwise.core.search import Outcome, OutOfTime, Search
+from lotwise.models.dynamic.arcs import arcs
 from lotwise.models.dynamic.wagner_whitin import lots_from_setups
-from lotwise.models.highs import Solver
+from lotwise.models.solver import Solver
 
-MOST_ARCS = 600_000
+MOST_ARCS = 600_000  # About 1 GB as a Pyomo model.
+PERIOD_COST = 1000  # What an average period costs in the numbers that HiGHS sees.
+RESCALE = 1000  # A path this much cheaper than the last was found on too coarse a scale.
 
-
-def arc_costs(problem: DynamicProblem, item: int) -> dict[tuple[int, int], float]:
-    """Arc (t, u) makes in period t the net demand of periods t to u - 1, counted from 0."""
-    demand, costs = net_demand(problem)[item], {}
-    for t in range(len(demand)):
-        carried = np.cumsum([problem.unit_cost[item, t], *problem.holding_cost[item, t:-1]])
-        setup = problem.setup_cost[item, t] * (np.cumsum(demand[t:]) > 0)
-        for u, cost in enumerate((setup + np.cumsum(carried * demand[t:])).tolist(), t + 1):
-            costs[t, u] = cost
-    return costs
+Arc = tuple[str, int, int]
+Costs = dict[Arc, float]
 
 
 def unavoidable_holding(problem: DynamicProblem) -> float:
@@ -42,30 +40,12 @@ def shortest_path_model(
     """
     require_columns(problem, CLASSICAL, "The shortest-path model")
     items, last = problem.shape
-    if items * last * (last + 1) // 2 > MOST_ARCS:
-        raise InputError(
-            f"The network would have over {MOST_ARCS:,} arcs. Use wagner-whitin, which finds the "
-            "same optimum at any size."
-        )
-    costs = {
-        (item, *arc): cost
-        for i, item in enumerate(problem.items)
-        for arc, cost in arc_costs(problem.subset(items=slice(i, i + 1)), 0).items()
-    }
-    model = pyo.ConcreteModel("Wagner-Whitin shortest path")
-    model.item = pyo.Set(initialize=problem.items)
-    model.node = pyo.RangeSet(0, last - 1)
-    model.arc = pyo.Set(initialize=list(costs), dimen=3)
-    model.flow = pyo.Var(model.arc, domain=pyo.Binary)
+    _check_size(items * last * (last + 1) // 2)
+    costs = {(item, t, u): cost for item, t, u, cost in arcs(problem)}
+    model = _network(problem, costs, pyo.Binary, Search())
     model.cost = pyo.Objective(
         expr=unavoidable_holding(problem) + sum(c * model.flow[arc] for arc, c in costs.items())
     )
-
-    @model.Constraint(model.item, model.node)
-    def flow_is_kept(m: pyo.ConcreteModel, item: str, t: int) -> object:
-        leaving = sum(m.flow[item, t, u] for u in range(t + 1, last + 1))
-        return leaving - sum(m.flow[item, s, t] for s in range(t)) == (1 if t == 0 else 0)
-
     if warm_start is not None:
         model.flow.set_values(dict.fromkeys(costs, 0))
         for item, made in zip(problem.items, warm_start.quantities(problem)):
@@ -75,19 +55,77 @@ def shortest_path_model(
     return model
 
 
-def path_quantities(problem: DynamicProblem, model: pyo.ConcreteModel) -> Floats:
-    setups, row = np.zeros(problem.shape, bool), {item: i for i, item in enumerate(problem.items)}
-    for (item, t, _), flow in model.flow.items():
-        setups[row[item], t] |= flow.value > 0.5
-    return lots_from_setups(net_demand(problem), setups)
+def _check_size(count: int) -> None:
+    if count > MOST_ARCS:
+        raise InputError(
+            f"The network would have over {MOST_ARCS:,} arcs. Use wagner-whitin, which finds the "
+            "same optimum at any size."
+        )
+
+
+def _network(
+    problem: DynamicProblem, costs: Costs, domain: Any, search: Search
+) -> pyo.ConcreteModel:
+    model = pyo.ConcreteModel("Wagner-Whitin shortest path")
+    model.item = pyo.Set(initialize=problem.items)
+    model.node = pyo.RangeSet(0, problem.shape[1] - 1)
+    model.arc = pyo.Set(dimen=3)
+    model.flow = pyo.Var(model.arc, domain=domain)
+    leaving, entering = defaultdict(list), defaultdict(list)
+    for item, t, u in costs:
+        search.check_time()
+        model.arc.add((item, t, u))
+        leaving[item, t].append(flow := model.flow[item, t, u])
+        entering[item, u].append(flow)
+    model.flow_is_kept = pyo.Constraint(model.item, model.node)
+    for node, flows in leaving.items():
+        search.check_time()
+        model.flow_is_kept[node] = sum(flows) - sum(entering[node]) == int(node[1] == 0)
+    return model
 
 
 def shortest_path(problem: DynamicProblem, search: Search) -> Outcome:
-    """The exact optimum, from the flow model solved with HiGHS."""
-    model = shortest_path_model(problem)
-    model.flow.domain = pyo.UnitInterval
-    # HiGHS's tolerances are absolute, so the costs are brought to an everyday size.
-    model.cost.expr *= 1000 / (problem.setup_cost.mean() or problem.holding_cost.mean() or 1)
-    if Solver(model).solve(search.remaining).status != "optimal":
-        raise UndecidedError("Time ran out in the shortest-path model. wagner-whitin is faster.")
-    return Outcome(LotPlan.from_quantities(problem, path_quantities(problem, model)), proven=True)
+    """The exact optimum, from the flow model solved with HiGHS.
+
+    Lots that carry a demand for more than a setup would cost are left out of the network. The
+    proof of optimality is that the cost equals the dynamic programme's.
+    """
+    try:
+        path = _cheapest_path(problem, search.share(0.9))
+    except OutOfTime:
+        message = "Time ran out in the shortest-path model. wagner-whitin is faster."
+        raise UndecidedError(message) from None
+    setups, row = np.zeros(problem.shape, bool), {item: i for i, item in enumerate(problem.items)}
+    for item, t, _ in path:
+        setups[row[item], t] = True
+    return Outcome(LotPlan.from_quantities(problem, lots_from_setups(net_demand(problem), setups)))
+
+
+def _cheapest_path(problem: DynamicProblem, search: Search) -> list[Arc]:
+    costs: Costs = {}
+    for item, t, u, cost in arcs(problem, pruned=True):
+        search.check_time()
+        costs[item, t, u] = cost
+        _check_size(len(costs))
+    model = _network(problem, costs, pyo.UnitInterval, search)
+    path, known = [arc for arc in costs if arc[2] == arc[1] + 1], dict[str, float]()
+    # HiGHS's tolerances are absolute, so each item's costs are measured against its best path so
+    # far. An arc that alone costs more than that path cannot matter, however dear it is.
+    while True:
+        totals = dict.fromkeys(problem.items, 0.0)
+        for arc in path:
+            totals[arc[0]] += costs[arc]
+        if all(
+            not total or known.get(i, math.inf) <= RESCALE * total for i, total in totals.items()
+        ):
+            return path
+        known, terms = totals, []
+        for arc, cost in costs.items():
+            search.check_time()
+            share = min(cost / known[arc[0]], 2) if known[arc[0]] else float(cost > 0)
+            terms.append(PERIOD_COST * problem.shape[1] * share * model.flow[arc])
+        model.del_component("cost")
+        model.cost = pyo.Objective(expr=sum(terms))
+        if Solver(model).solve(search.remaining).status != "optimal":
+            raise OutOfTime
+        path = [arc for arc, flow in model.flow.items() if flow.value > 0.5]

@@ -7,13 +7,14 @@ multiples of one step, some optimal plan's are too, and the levels can be listed
 import numpy as np
 
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
-from lotwise.core.values import Floats
+from lotwise.core.search import PROOF, Search
+from lotwise.core.values import ROUNDING, Floats
 
-MOST_STATES = 20_000_000
+MOST_STATES = 20_000_000  # 160 MB of costs, and about half a second.
 
 
-def lots_by_stock_level(problem: DynamicProblem) -> Floats | None:
-    """The one item's optimal lots; None if there are none, or too many levels to list."""
+def lots_by_stock_level(problem: DynamicProblem, search: Search) -> Floats | None:
+    """The one item's optimal lots; None if there are none, or too many levels to list in time."""
     columns = (problem.demand, problem.min_lot, problem.lot_multiple, problem.max_inventory)
     opening = np.broadcast_to(problem.initial_inventory, problem.shape)
     amounts = np.vstack([*columns, stock_floor(problem), opening])
@@ -31,6 +32,8 @@ def lots_by_stock_level(problem: DynamicProblem) -> Floats | None:
     so_far, prices = np.arange(count), problem.unit_cost[0] * step
     tables = [np.where(so_far, np.inf, 0.0)]
     for t in range(len(demand)):
+        if not search.remaining:
+            return None
         cost, first = tables[-1].copy(), int(least[t])
         earlier = _least_so_far(tables[-1] - prices[t] * so_far, int(batch[t]))[: count - first]
         making = earlier + prices[t] * so_far[first:] + problem.setup_cost[0, t]
@@ -41,10 +44,13 @@ def lots_by_stock_level(problem: DynamicProblem) -> Floats | None:
             cost += problem.backorder_cost[0, t] * step * np.maximum(-stock, 0)
         cost[(stock < floor[t]) | (stock > ceiling[t])] = np.inf
         tables.append(cost)
-    if np.isinf(tables[-1].min()):
+    # The prices are taken off and put back, which would swamp the costs if one were huge.
+    if not ROUNDING * len(demand) * prices.max() * count <= PROOF / 10 * tables[-1].min() < np.inf:
         return None
     made, state = np.zeros(len(demand)), int(tables[-1].argmin())
     for t in reversed(range(len(demand))):
+        if not search.remaining:
+            return None
         lots = np.append(0, np.arange(least[t], state + 1, batch[t])).astype(int)
         costs = tables[t][state - lots] + prices[t] * lots + problem.setup_cost[0, t] * (lots > 0)
         made[t] = lots[costs.argmin()]

@@ -4,13 +4,16 @@ from bisect import bisect_left
 
 import numpy as np
 
-from lotwise.core.dynamic.netting import net_demand, unit_prices
+from lotwise.core.dynamic.netting import batched_demand, net_demand, unit_prices
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
-from lotwise.core.search import Outcome, Search
-from lotwise.core.values import Floats
+from lotwise.core.dynamic.replay import closing_stock
+from lotwise.core.search import PROOF, Outcome, Search
+from lotwise.core.values import ROUNDING, Floats
 
 BLOCK_CELLS = 100_000  # A block of items that stays in the processor's cache.
+# Where the quadratic recursion in numpy was measured to overtake the hull in plain Python.
+FEWEST_IN_BULK, LONGEST_IN_BULK = 20, 400
 
 
 def wagner_whitin(problem: DynamicProblem, search: Search) -> Outcome:
@@ -22,17 +25,25 @@ def wagner_whitin(problem: DynamicProblem, search: Search) -> Outcome:
 def optimal_quantities(problem: DynamicProblem, demand: Floats) -> Floats:
     """For a net demand. Ignores lot limits, ceilings, backorders and capacity."""
     items, periods = problem.shape
-    prices = unit_prices(problem.holding_cost, problem.unit_cost)
-    if items < 20 or periods > 400:
-        rows = zip(demand, problem.setup_cost, prices)
-        setups = np.array([_setups_by_convex_hull(*row) for row in rows])
-    else:
+    columns = (demand, problem.setup_cost, problem.holding_cost, problem.unit_cost)
+    setups, sure = np.zeros(problem.shape, bool), np.zeros(items, bool)
+    if items >= FEWEST_IN_BULK and periods <= LONGEST_IN_BULK:
         size = BLOCK_CELLS // periods
-        blocks = [slice(first, first + size) for first in range(0, items, size)]
-        setups = np.vstack(
-            [_setups_in_bulk(demand[b], problem.setup_cost[b], prices[b]) for b in blocks]
-        )
+        for block in (slice(first, first + size) for first in range(0, items, size)):
+            setups[block], sure[block] = _setups_in_bulk(*(column[block] for column in columns))
+    for i in np.flatnonzero(~sure):
+        setups[i] = _setups_by_convex_hull(*(column[i] for column in columns))
     return lots_from_setups(demand, setups)
+
+
+def without_limits(problem: DynamicProblem) -> tuple[Floats, Floats]:
+    """The best lots if nothing limited them and no demand could wait, and each item's cost.
+
+    Limits only add to the cost, so it is a bound for each item that allows no backorders.
+    """
+    made = optimal_quantities(problem, batched_demand(problem))
+    held = problem.holding_cost * np.maximum(closing_stock(problem, made), 0)
+    return made, (problem.setup_cost * (made > 0) + problem.unit_cost * made + held).sum(axis=1)
 
 
 def lots_from_setups(demand: Floats, setups: np.ndarray) -> Floats:
@@ -44,32 +55,47 @@ def lots_from_setups(demand: Floats, setups: np.ndarray) -> Floats:
     return made.reshape(demand.shape)
 
 
-def _setups_by_convex_hull(demand: Floats, setup_cost: Floats, price: Floats) -> np.ndarray:
-    """The backward method of Wagelmans, van Hoesel and Kolen.
+def _as_integers(values: Floats) -> tuple[list[int], int]:
+    """Whole numbers, and what the values were multiplied by to give them. Nothing is rounded."""
+    for scale in (1, 100, 10**6):
+        whole = np.round(values * scale)
+        if whole.max() < 2**53 and (whole / scale == values).all():
+            return whole.astype(int).tolist(), scale
+    fractions, exponents = np.frexp(values)
+    least = min(int(exponents.min()), 0)
+    digits, shifts = (fractions * 2**53).astype(int).tolist(), (exponents - least).tolist()
+    return [digit << shift for digit, shift in zip(digits, shifts)], 2 ** (53 - least)
+
+
+def _setups_by_convex_hull(
+    demand: Floats, setup_cost: Floats, holding_cost: Floats, unit_cost: Floats
+) -> np.ndarray:
+    """The backward method of Wagelmans, van Hoesel and Kolen, in exact whole numbers.
 
     With D the demand from a period on and G its least cost, G[t] = setup + the least of
     G[u] + price (D[t] - D[u]). That is a tangent to the lower convex hull of the points (D, G).
+    The prices are whole, so a slope that is rounded down picks the same tangent.
     """
     count = len(demand)
-    # Measured from its own mean, the price keeps the sums small on very long horizons.
-    prices = (price - np.round(price.mean())).tolist()
-    onward, setups = np.cumsum(demand[::-1])[::-1].tolist(), setup_cost.tolist()
-    idle = (demand == 0).tolist()
-    xs, ys, at = [0.0], [0.0], [count]
-    slopes: list[float] = []
+    (needs, per_unit), (setups, per_setup) = _as_integers(demand), _as_integers(setup_cost)
+    rates, per_rate = _as_integers(np.concatenate([holding_cost, unit_cost]))
+    per_price = per_unit * per_rate
+    xs, ys, at = [0], [0], [count]
+    slopes: list[int] = []
     following = [0] * count
-    least = 0.0
+    x = held = least = 0
     for t in range(count - 1, -1, -1):
-        x, unit = onward[t], prices[t]
+        x, held = x + needs[t], held + rates[t]
+        unit = (held + rates[count + t]) * per_setup
         j = bisect_left(slopes, unit)
-        cost = setups[t] + ys[j] + unit * (x - xs[j])
-        if idle[t] and least <= cost:
+        cost = setups[t] * per_price + ys[j] + unit * (x - xs[j])
+        if not needs[t] and least <= cost:
             continue
         following[t], least = at[j], cost
-        while xs and (x <= xs[-1] or (slopes and cost - ys[-1] <= slopes[-1] * (x - xs[-1]))):
+        while xs and (x == xs[-1] or (slopes and (cost - ys[-1]) // (x - xs[-1]) <= slopes[-1])):
             del xs[-1], ys[-1], at[-1], slopes[-1:]
         if xs:
-            slopes.append((cost - ys[-1]) / (x - xs[-1]))
+            slopes.append((cost - ys[-1]) // (x - xs[-1]))
         xs.append(x)
         ys.append(cost)
         at.append(t)
@@ -79,9 +105,14 @@ def _setups_by_convex_hull(demand: Floats, setup_cost: Floats, price: Floats) ->
     return chosen
 
 
-def _setups_in_bulk(demand: Floats, setup_cost: Floats, price: Floats) -> np.ndarray:
-    """The same recursion in O(T^2), for all the items of a block at once."""
-    items, count = demand.shape
+def _setups_in_bulk(
+    demand: Floats, setup_cost: Floats, holding_cost: Floats, unit_cost: Floats
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same recursion in O(T^2) and in floats, for all the items of a block at once.
+
+    It also says for which items the rounding was too small to matter.
+    """
+    (items, count), price = demand.shape, unit_prices(holding_cost, unit_cost)
     onward = np.zeros((items, count + 1))
     onward[:, :-1] = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
     least, following = np.zeros_like(onward), np.zeros((items, count), int)
@@ -97,4 +128,6 @@ def _setups_in_bulk(demand: Floats, setup_cost: Floats, price: Floats) -> np.nda
     for t in range(count):
         makes[:, t] &= visits == t
         visits = np.where(visits == t, following[:, t], visits)
-    return makes
+    error = ROUNDING * count * price.max(axis=1) * onward[:, 0]
+    paid = (setup_cost * makes).sum(axis=1) + unit_cost.min(axis=1) * onward[:, 0]
+    return makes, error <= PROOF / 10 * paid

@@ -7,7 +7,7 @@ from support import BOMBERGER, YEAR, bomberger, random_cyclic
 import lotwise
 from lotwise.core.cyclic.periods import bomberger_period
 from lotwise.heuristics.crossover import crossed
-from lotwise.heuristics.cyclic.tabu import golden_section_period
+from lotwise.heuristics.cyclic.equal_lots.tabu import golden_section_period
 from lotwise.heuristics.selection import linear_ranking
 from lotwise.instances.bundled import published
 
@@ -77,7 +77,7 @@ def test_fixed_rate_on_changs_example():
 @pytest.mark.parametrize("idle", ["own", "first-period"])
 @pytest.mark.parametrize("seed", range(12))
 def test_slowed_formula_is_the_replay(idle, seed):
-    from lotwise.heuristics.cyclic.fixed_rate import _slowed
+    from lotwise.heuristics.cyclic.equal_lots.fixed_rate import _slowed
 
     problem, k = random_cyclic(seed, 5, 0.1), 2 ** np.random.default_rng(seed).integers(4, size=5)
     result = lotwise.solve(problem, "fixed-rate", idle=idle, multipliers=k)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import lotwise
 from lotwise import DynamicProblem, LotPlan
-from lotwise.heuristics.dynamic.genetic import backward_shifts, crossed, mutated
+from lotwise.heuristics.dynamic.setup_searches.genetic import backward_shifts, crossed, mutated
 from lotwise.heuristics.selection import stochastic_remainder
 from lotwise.instances import random_catalogue
 from lotwise.instances.bundled import published

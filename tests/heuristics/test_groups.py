@@ -2,8 +2,8 @@ import pytest
 
 import lotwise
 from lotwise.core.search import Search
-from lotwise.heuristics.cyclic.group_cycle import GroupCycle
-from lotwise.heuristics.cyclic.groups import kuo_inman_trials, moon_rounds
+from lotwise.heuristics.cyclic.groups.frequency_searches import kuo_inman_trials, moon_rounds
+from lotwise.heuristics.cyclic.groups.group_cycle import GroupCycle
 from lotwise.instances import random_grouped
 from lotwise.instances.bundled import published
 from lotwise.methods import METHODS

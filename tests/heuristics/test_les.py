@@ -2,7 +2,7 @@ import pytest
 from support import BOM4, YEAR
 
 import lotwise
-from lotwise.heuristics.cyclic.packing import first_fit
+from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ import pytest
 
 import lotwise
 from lotwise import DynamicProblem, models
+from lotwise.core.dynamic.replay import price
 from lotwise.core.search import Search
-from lotwise.heuristics.dynamic.first_plan import price
-from lotwise.heuristics.dynamic.lagrangian import priced_plans
+from lotwise.heuristics.dynamic.warm_starts.lagrangian import priced_plans
 from lotwise.instances import random_capacitated, random_catalogue
 
 LIMITS = ["unit_cost", "initial_inventory", "safety_stock", "min_lot", "lot_multiple"]
@@ -106,7 +106,7 @@ def test_the_window_in_the_tightening_cuts_off_no_plan(seed):
 
 @pytest.mark.parametrize("utilization", [0.8, 1.05])
 def test_fix_and_optimize_ends_at_the_plain_models_optimum(monkeypatch, utilization):
-    monkeypatch.setattr("lotwise.heuristics.dynamic.fix_and_optimize.SMALL", 10)
+    monkeypatch.setattr("lotwise.heuristics.dynamic.auto.SMALL", 10)
     problem = random_capacitated(4, 7, utilization, seed=1)
     result = lotwise.solve(problem, time_limit=1e6)
     plain = models.lot_sizing_model(problem, warm_start=result.schedule)

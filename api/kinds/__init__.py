@@ -1,0 +1,1 @@
+"""What differs between kinds of problem. `table.py` is the one place to look it up."""

@@ -1,0 +1,1 @@
+"""Cyclic problems: steady demand, and a schedule that repeats."""

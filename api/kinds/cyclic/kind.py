@@ -1,0 +1,56 @@
+"""The cyclic row of the table of kinds."""
+
+from lotwise.core.cyclic import bounds, group_bound
+from lotwise.core.cyclic.problem import CyclicProblem, solvable
+from lotwise.core.cyclic.replay import replay
+from lotwise.core.errors import InputError
+from lotwise.core.search import Outcome, Search
+from lotwise.files.cyclic import FORMAT
+from lotwise.kinds.cyclic import summary
+from lotwise.kinds.cyclic.blas import one_blas_thread
+from lotwise.kinds.kind import Charts, Kind, Solve
+from lotwise.methods import METHODS, Method
+from lotwise.models.cyclic.rounding import verify_rounded
+
+
+def _prepare(problem: CyclicProblem, method: Method) -> CyclicProblem:
+    problem = solvable(problem)
+    if problem.has_group_setups and "group" not in method.honours:
+        able = [each.name for each in METHODS if "group" in each.honours]
+        raise InputError(f"{method.name} cannot handle groups. These can: {', '.join(able)}.")
+    return problem
+
+
+def _run(problem: CyclicProblem, solve: Solve, search: Search, window: int | None) -> Outcome:
+    if window is not None:
+        raise InputError("A forecast window applies to dynamic problems only.")
+    with one_blas_thread():
+        return solve(problem, search)
+
+
+def _lower_bound(problem: CyclicProblem, method: Method, search: Search) -> float:
+    return bounds.slowed_bound(problem) if method.slows else group_bound.lower_bound(problem)
+
+
+def _charts() -> Charts:
+    from lotwise.kinds.cyclic.charts import CHARTS
+
+    return CHARTS
+
+
+CYCLIC = Kind(
+    name=CyclicProblem.kind,
+    files=FORMAT,
+    prepare=_prepare,
+    run=_run,
+    replay=replay,
+    verify=verify_rounded,
+    lower_bound=_lower_bound,
+    has_optimum=False,
+    heading=summary.heading,
+    cost_unit=summary.per_time,
+    facts=summary.facts,
+    baseline=summary.baseline,
+    listings=summary.listings,
+    charts=_charts,
+)

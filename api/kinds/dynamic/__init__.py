@@ -1,0 +1,1 @@
+"""Dynamic problems: a demand for each period."""

@@ -1,0 +1,71 @@
+"""What lotwise needs to know about a kind of problem in order to check it and show it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from lotwise.core.result import Result
+from lotwise.core.search import Outcome, Search
+from lotwise.core.values import Floats
+from lotwise.core.verdict import Verdict
+from lotwise.files.formats import Format
+from lotwise.kinds.listing import Listing
+from lotwise.methods import Method
+
+Clashes = Sequence[tuple[int, int]]
+Details = Mapping[str, Any]
+Solve = Callable[[Any, Search], Outcome]
+
+
+class Panel(NamedTuple):
+    """One chart of a picture or a report. `draw` takes `ax=`, and `height` is in inches."""
+
+    name: str
+    height: float
+    draw: Callable[..., Any]
+
+
+class Loads(NamedTuple):
+    """Machine time by period."""
+
+    periods: Sequence[str]
+    production: Floats
+    setups: Floats
+    available: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Charts:
+    """A schedule's charts. `panels` lists those that suit it, the two chief ones first."""
+
+    panels: Callable[[Any, Result | Verdict], list[Panel]]
+    stock_levels: Callable[[Any, Any], Iterator[tuple[Floats, Floats]]]
+    stock_axis: Callable[[Any, Any, Any], None]
+    loads: Callable[[Any, Any, Details], Loads]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """One row of the table of kinds. Each function takes the problem first."""
+
+    name: str
+    files: Format
+    # The problem as a method sees it. Refuses one that the method would have to simplify.
+    prepare: Callable[[Any, Method], Any]
+    # Runs a method, on a rolling horizon if a window is given.
+    run: Callable[[Any, Solve, Search, int | None], Outcome]
+    replay: Callable[[Any, Any], Verdict]
+    # Replays a user's schedule, whose numbers may be off by a tolerance or by their rounding.
+    verify: Callable[[Any, Any, float | None], Verdict]
+    # A bound on every schedule that the method could make, found without its help.
+    lower_bound: Callable[[Any, Method, Search], float]
+    # Whether `verify` can say what the optimum would save.
+    has_optimum: bool
+    heading: Callable[[Any], str]
+    cost_unit: Callable[[Any], str]
+    facts: Callable[[Any, Any, Details], dict[str, str]]
+    # The name and the schedule of the plain plan against which savings are stated.
+    baseline: Callable[[Any], tuple[str, Any]]
+    listings: Callable[[Any, Any, Details, int], list[Listing]]
+    # A function, so that Matplotlib is imported only when something is drawn.
+    charts: Callable[[], Charts]

@@ -1,0 +1,23 @@
+"""The table of kinds. A new kind of problem is one folder beside this file and one row here."""
+
+from typing import Any
+
+from lotwise.core.errors import InputError
+from lotwise.kinds.cyclic.kind import CYCLIC
+from lotwise.kinds.dynamic.kind import DYNAMIC
+from lotwise.kinds.kind import Kind
+
+# A table of data goes to the first kind that claims it.
+KINDS = {kind.name: kind for kind in (CYCLIC, DYNAMIC)}
+FORMATS = [kind.files for kind in KINDS.values()]
+
+
+def kind_of(problem: Any) -> Kind:
+    return KINDS[problem.kind]
+
+
+def require_kind(problem: Any, name: str, refusal: str) -> Any:
+    """The problem, for a feature that only one kind has."""
+    if problem.kind != name:
+        raise InputError(refusal)
+    return problem

@@ -1,0 +1,102 @@
+"""The public plots of a schedule. They unpack their arguments; each kind draws its own."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from lotwise.core.errors import InputError
+from lotwise.core.result import Result, problem_of
+from lotwise.core.verdict import Verdict
+from lotwise.kinds.cyclic import charts as cyclic
+from lotwise.kinds.dynamic import charts as dynamic
+from lotwise.kinds.load_chart import load_chart
+from lotwise.kinds.stock_chart import stock_chart
+from lotwise.kinds.table import kind_of, require_kind
+from lotwise.loading import load, load_schedule
+
+
+def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
+    """Setups and runs by item over one cycle. Runs that overlap are marked as a clash.
+
+    Args:
+        subject: A result of a cyclic problem, or the problem itself.
+        schedule: With a problem: the schedule to draw, or a verdict on it.
+        ax: The axes to draw on. By default a new figure is made.
+    """
+    problem, timeline = _unpack(subject, schedule, "cyclic")
+    if not isinstance(schedule, Verdict):
+        schedule = kind_of(problem).replay(problem, timeline)
+    return cyclic.gantt(problem, timeline, schedule.clashes, ax)
+
+
+def product_wheel(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
+    """The cycle clockwise from the top. Where labels collide, the longer run keeps its own.
+
+    Args:
+        subject: A result of a cyclic problem, or the problem itself.
+        schedule: With a problem: the schedule to draw, or a verdict on it.
+        ax: The axes to draw on. By default a new figure is made.
+    """
+    return cyclic.product_wheel(*_unpack(subject, schedule, "cyclic"), ax)
+
+
+def lots(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
+    """Lots as bars over each period's demand. Many items get a lane and a scale each.
+
+    Args:
+        subject: A result of a dynamic problem, or the problem itself.
+        schedule: With a problem: the plan to draw, or a verdict on it.
+        ax: The axes to draw on. By default a new figure is made.
+    """
+    return dynamic.lots(*_unpack(subject, schedule, "dynamic"), ax)
+
+
+def network(subject: Any, item: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Every lot that one item could make, as an arc, with the cheapest path of arcs marked.
+
+    Args:
+        subject: A dynamic problem of up to 60 periods, or a result of one.
+        item: The label of the item to draw. By default it is the first.
+        ax: The axes to draw on. By default a new figure is made.
+    """
+    return dynamic.network(_problem(subject, "dynamic"), item, ax)
+
+
+def stock_curves(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
+    """Each item's stock on a scale of its own, with its peak at the right. Shortage is hatched.
+
+    Args:
+        subject: A result, or a problem of any kind.
+        schedule: With a problem: the schedule to draw, or a verdict on it.
+        ax: The axes to draw on. By default a new figure is made.
+    """
+    problem, found = _unpack(subject, schedule)
+    return stock_chart(kind_of(problem).charts(), problem, found, ax)
+
+
+def period_loads(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
+    """Production and setup time against the capacity, or against the basic period.
+
+    A cycle without a basic period is cut into as many periods as its most frequent item has runs.
+
+    Args:
+        subject: A result, or a problem of any kind.
+        schedule: With a problem: the schedule to draw, or a verdict on it.
+        ax: The axes to draw on. By default a new figure is made.
+    """
+    problem, found = _unpack(subject, schedule)
+    details = getattr(subject if schedule is None else schedule, "details", {})
+    return load_chart(kind_of(problem).charts().loads(problem, found, details), ax)
+
+
+def _problem(subject: Any, kind: str | None) -> Any:
+    problem = problem_of(subject) if isinstance(subject, Result) else load(subject)
+    return require_kind(problem, kind, f"This plot is for {kind} problems.") if kind else problem
+
+
+def _unpack(subject: Any, schedule: Any, kind: str | None = None) -> tuple[Any, Any]:
+    """The problem and its schedule, which need not be feasible."""
+    problem = _problem(subject, kind)
+    if schedule is None and not isinstance(subject, Result):
+        raise InputError("Give a result, or a problem and a schedule.")
+    return problem, load_schedule(subject if schedule is None else schedule, problem)

@@ -1,1 +1,0 @@
-"""Terminal output, plots and files."""

@@ -1,0 +1,1 @@
+"""Results on the terminal, in pictures and in reports."""

@@ -1,0 +1,41 @@
+"""The plots that go into a picture file or a report, drawn without a window."""
+
+import io
+import warnings
+from functools import partial
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from lotwise import plots
+from lotwise.core.result import Problem, Result
+from lotwise.core.verdict import Verdict
+from lotwise.kinds.canvas import WIDTH, label
+from lotwise.kinds.kind import Panel
+from lotwise.kinds.table import kind_of
+
+
+def panels(problem: Problem, subject: Result | Verdict) -> list[Panel]:
+    """The first two make the picture file; a report has them all."""
+    if subject.schedule is None:
+        return []
+    found = kind_of(problem).charts().panels(problem, subject)
+    if isinstance(subject, Result) and len(subject.progress) > 2:
+        found.append(Panel("Convergence", 2.8, partial(plots.convergence, subject)))
+    return found
+
+
+def picture(chosen: list[Panel], file_type: str, title: str = "") -> bytes:
+    heights = [panel.height for panel in chosen]
+    figure = Figure((WIDTH, sum(heights) + 0.4 * bool(title)), layout="constrained")
+    grid = figure.subplots(len(chosen), squeeze=False, height_ratios=heights)
+    for panel, ax in zip(chosen, grid[:, 0]):
+        panel.draw(ax=ax)
+    if title:
+        figure.suptitle(label(title, 100), fontsize=11)
+    file = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        if file_type == "svg":  # Its text stays text, and the viewer finds the glyphs.
+            warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(file, format=file_type, dpi=130)
+    return file.getvalue()

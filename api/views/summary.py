@@ -1,0 +1,65 @@
+"""What there is to say about a result, in a form that the terminal and the report share."""
+
+from lotwise.core.result import Problem, Result, problem_of
+from lotwise.core.values import money
+from lotwise.core.verdict import Schedule, Verdict
+from lotwise.kinds.kind import Details
+from lotwise.kinds.table import kind_of
+
+
+def status(result: Result) -> str:
+    if result.status == "optimal":
+        return f"optimal among {result.among}" if result.among else "optimal"
+    if result.among and result.class_bound:
+        return f"feasible; {result.among} cost at least {money(result.class_bound)}"
+    return "feasible"
+
+
+def facts(result: Result) -> dict[str, str]:
+    problem = problem_of(result)
+    gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
+    cost, *rest = schedule_facts(problem, result.schedule, result.cost, result.details).items()
+    return {
+        "Method": f"{result.method}, {result.seconds:.2f} s",
+        "Status": f"{status(result)}; the replay passed",
+        cost[0]: cost[1],
+        "Lower bound": money(result.lower_bound) + gap,
+        **_saving(problem, result.cost),
+        **dict(rest),
+    }
+
+
+def facts_of(problem: Problem, subject: Result | Verdict) -> dict[str, str]:
+    if isinstance(subject, Result):
+        return facts(subject)
+    found: dict[str, str] = {"Verdict": subject.verdict}
+    if subject.cost is not None:
+        found |= schedule_facts(problem, subject.schedule, subject.cost, subject.details)
+    return found
+
+
+def schedule_facts(
+    problem: Problem, schedule: Schedule | None, cost: float, details: Details
+) -> dict[str, str]:
+    kind = kind_of(problem)
+    split = ", ".join(f"{part} {money(value)}" for part, value in details.get("costs", {}).items())
+    found = {"Cost": money(cost) + kind.cost_unit(problem) + (f" ({split})" if split else "")}
+    if schedule is not None:
+        found |= kind.facts(problem, schedule, details)
+    if optimum := details.get("optimum"):
+        name = "Optimum" if optimum["proven"] else "Best found"
+        share = optimum["saving"] / cost if cost else 0.0
+        saved = f"would save {money(optimum['saving'])} ({share:.1%})"
+        found[name] = f"{money(optimum['cost'])}, which {saved if share > 1e-9 else 'is this cost'}"
+    return found
+
+
+def _saving(problem: Problem, cost: float) -> dict[str, str]:
+    kind = kind_of(problem)
+    name, plain = kind.baseline(problem)
+    if not (base := kind.replay(problem, plain).cost):
+        return {}
+    saved = round(1 - cost / base, 9) + 0.0
+    if saved < 0:
+        return {"Saving": f"none: {-saved:.1%} dearer than {name} ({money(base)})"}
+    return {"Saving": f"{saved:.1%} over {name} ({money(base)})"}

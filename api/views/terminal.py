@@ -1,0 +1,177 @@
+"""Results, verdicts and tables on a terminal of 80 columns or more."""
+
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from lotwise.bounding import Bounds
+from lotwise.core.errors import shortened
+from lotwise.core.result import Problem, Result, problem_of
+from lotwise.core.values import figure, money
+from lotwise.core.verdict import Verdict
+from lotwise.experiments import Trial
+from lotwise.kinds.listing import Listing
+from lotwise.kinds.table import kind_of
+from lotwise.views import summary
+
+MOST_ROWS = 20  # So that the summary stays on the screen.
+COLOURS = {"feasible": "green", "infeasible": "red", "undecided": "yellow"}
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Users' text, safe from rich's markup and the terminal's control codes."""
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)
+
+
+def print_lines(lines: Iterable[str], style: str = "") -> None:
+    for line in lines:
+        Console().print(plain(line, style))
+
+
+def print_facts(facts: Mapping[str, str]) -> None:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, value in facts.items():
+        grid.add_row(plain(name), plain(value))
+    Console().print(grid)
+
+
+def print_listing(listing: Listing) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, name in enumerate(listing.header):
+        is_label = position < listing.labels
+        table.add_column(plain(name), justify="left" if is_label else "right", overflow="fold")
+    for row in listing.rows:
+        table.add_row(*map(plain, row))
+    print()
+    Console().print(table)
+    if more := listing.total - len(listing.rows):
+        print_lines([f"... {more:,} more {listing.title.lower()}; --out FILE saves them all."])
+
+
+def print_result(result: Result) -> None:
+    problem = problem_of(result)
+    print_lines([kind_of(problem).heading(problem), ""], "bold")
+    print_facts(summary.facts(result))
+    print_lines(result.notes)
+    for listing in kind_of(problem).listings(problem, result.schedule, result.details, MOST_ROWS):
+        print_listing(listing)
+
+
+def print_verdict(problem: Problem, verdict: Verdict) -> None:
+    print_lines([kind_of(problem).heading(problem), ""], "bold")
+    print_lines([verdict.verdict.capitalize()], f"bold {COLOURS[verdict.verdict]}")
+    print_lines(f"- {reason}" for reason in shortened(verdict.reasons, MOST_ROWS))
+    if verdict.cost is not None:
+        details = verdict.details
+        print_facts(summary.schedule_facts(problem, verdict.schedule, verdict.cost, details))
+    print_lines(shortened(verdict.notes, 8))
+    if verdict.feasible and verdict.schedule is not None:
+        for listing in kind_of(problem).listings(
+            problem, verdict.schedule, verdict.details, MOST_ROWS
+        ):
+            print_listing(listing)
+
+
+def print_bounds(problem: Problem, bounds: Bounds) -> None:
+    print_lines([kind_of(problem).heading(problem), ""], "bold")
+    unit = kind_of(problem).cost_unit(problem)
+    facts = {
+        "Independent solution": money(bounds.independent) + unit,
+        "TCL bound": money(bounds.tcl) + unit,
+        "With group setups": money(bounds.lower_bound) + unit,
+        "Common cycle": f"{money(bounds.common_cycle)}{unit} (a schedule, so an upper bound)",
+        "Price of machine time": figure(bounds.machine_price) + unit,
+    }
+    if bounds.lower_bound == bounds.tcl:
+        del facts["With group setups"]
+    print_facts(facts)
+    rows = [(item, figure(time)) for item, time in bounds.cycle_times.items()]
+    print_listing(Listing("Items", ("Item", "TCL cycle time"), rows, len(rows)))
+
+
+def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:
+    for kind, rows in groupby(methods, lambda method: method["kind"]):
+        print_lines([f"For {kind} problems"], "bold underline")
+        facts = {}
+        for method in rows:
+            settings = {
+                f"{name}={'...' if option['default'] is None else option['default']}": option[
+                    "takes"
+                ]
+                for name, option in method["options"].items()
+            }
+            if in_full:
+                print_lines([method["summary"], "", *method["description"].split("\n\n"), ""])
+                facts = {f"-o {setting}": takes for setting, takes in settings.items()}
+            else:
+                facts[method["name"]] = (
+                    method["summary"] + "\n-o " * bool(settings) + " ".join(settings)
+                )
+        print_facts(facts)
+        print()
+    if not in_full:
+        print_lines(["`lotwise methods METHOD` describes one method and its options."])
+
+
+def print_trials(trials: Sequence[Trial]) -> None:
+    seeded = len({trial.seed for trial in trials}) > 1
+    for problem, group in groupby(trials, lambda trial: trial.problem):
+        rows, notes = [], []
+        for trial in sorted(
+            group, key=lambda trial: trial.result.cost if trial.result else math.inf
+        ):
+            figures, verdict = ["-"] * 3, str(trial.status)
+            if result := trial.result:
+                gap = "-" if result.gap is None else f"{result.gap:.2%}"
+                figures = [money(result.cost), gap, f"{result.seconds:.2f}"]
+                verdict += " in its class" * (result.status == "optimal" and bool(result.among))
+                verdict += ", slowed" * bool(result.details.get("slowed"))
+            else:
+                notes.append(f"{trial.method or problem}: {trial.error}")
+            rows.append((trial.method, verdict, *[str(trial.seed)] * seeded, *figures))
+        print_lines([problem], "bold")
+        header = ("Method", "Verdict", *["Seed"] * seeded, "Cost", "Gap", "Seconds")
+        print_listing(Listing("Runs", header, rows, len(rows), labels=2))
+        if any("slowed" in row[1] for row in rows):
+            notes.append("A slowed schedule's gap is to a lower bound of its own.")
+        print_lines([*dict.fromkeys(notes), ""])
+
+
+def print_reproduction(source: str, rows: Sequence[Mapping[str, Any]]) -> None:
+    print_lines([source], "bold")
+    reasons = list(dict.fromkeys(row["reason"] for row in rows if row["reason"]))
+    cells = [
+        (
+            row["case"],
+            *(f"{row[key]:.{max(row['decimals'], 2)}f}" for key in ("published", "ours")),
+            row["verdict"] + (f" ({reasons.index(row['reason']) + 1})" if row["reason"] else ""),
+        )
+        for row in rows
+    ]
+    print_listing(Listing("Rows", ("Case", "Published", "Ours", "Verdict"), cells, len(cells)))
+    print_lines([*(f"({n}) {reason}" for n, reason in enumerate(reasons, 1)), ""])
+
+
+@contextmanager
+def progress_line(text: str) -> Iterator[Callable[[str], None]]:
+    """A line on standard error that can be rewritten. It shows only on a terminal."""
+    console = Console(stderr=True)
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    spinner = Spinner("line", plain(text))
+    with Live(spinner, console=console, transient=True, redirect_stdout=False):
+        yield lambda text: spinner.update(text=plain(text))

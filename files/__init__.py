@@ -1,0 +1,1 @@
+"""Users' tables in; tables and JSON out. Import the public names from `lotwise`."""

@@ -1,0 +1,63 @@
+"""A dynamic problem and its plan as JSON."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lotwise.core.dynamic.plan import Lot, LotPlan
+from lotwise.core.dynamic.problem import COLUMNS, ONLY_ITEM, OPTIONAL, DynamicProblem
+from lotwise.core.values import Floats
+from lotwise.files.formats import Codec
+
+
+def _problem_dict(problem: DynamicProblem) -> dict[str, Any]:
+    used = [*COLUMNS, *filter(problem.uses, OPTIONAL)]
+    return {
+        "kind": problem.kind,
+        "name": problem.name,
+        "items": list(problem.items),
+        "periods": list(problem.periods),
+        **{column: _compact(getattr(problem, column)) for column in used},
+    }
+
+
+def _problem(data: Mapping[str, Any]) -> DynamicProblem:
+    fields = {key: data[key] for key in data if key not in ("format", "kind")}
+    limits = [column for column in fields if OPTIONAL.get(column) == math.inf]
+    return DynamicProblem(**fields | {column: _unlimited(fields[column]) for column in limits})
+
+
+def _compact(values: Floats) -> Any:
+    """A table without the columns that merely repeat; null stands for no limit."""
+    if values.ndim == 2 and (values == values[:, :1]).all():
+        values = values[:, :1]
+    return np.where(np.isinf(values), np.array(None), values).tolist()
+
+
+def _unlimited(values: Any) -> Any:
+    if isinstance(values, list):
+        return [_unlimited(each) for each in values]
+    return math.inf if values is None else values
+
+
+def _plan_dict(plan: LotPlan) -> dict[str, Any]:
+    return {"lots": [dict(zip(Lot.__slots__, row)) for row in plan.rows()]}
+
+
+def _plan(data: Mapping[str, Any]) -> LotPlan:
+    lots = data["lots"]
+    items = [ONLY_ITEM if lot.get("item") is None else lot["item"] for lot in lots]
+    return LotPlan(Lot(item, lot["period"], lot["quantity"]) for item, lot in zip(items, lots))
+
+
+PROBLEM = Codec(
+    type=DynamicProblem,
+    recognises=lambda data: data.get("kind") == DynamicProblem.kind,
+    to_dict=_problem_dict,
+    from_dict=_problem,
+)
+PLAN = Codec(
+    type=LotPlan, recognises=lambda data: "lots" in data, to_dict=_plan_dict, from_dict=_plan
+)

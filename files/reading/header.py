@@ -1,0 +1,68 @@
+"""Finds the header of a table, along a row or down a column, and what each of its cells means."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from lotwise.core.errors import unknown
+from lotwise.files.reading.grid import Cell, Grid
+from lotwise.files.reading.vocabulary import Meaning, Vocabulary, period_family, plain_words
+
+SEARCHED = 60  # The header must begin within this many rows and columns.
+
+
+@dataclass(frozen=True)
+class Found:
+    score: float
+    position: int
+    down: bool
+
+
+class Headers:
+    """A vocabulary, with the user's own `columns` (column -> header) on top."""
+
+    def __init__(self, vocabulary: Vocabulary, columns: Mapping[str, str]) -> None:
+        self.vocabulary = vocabulary
+        self.mapped = {str(header): self.known(name).column for name, header in columns.items()}
+        self._by_words = {plain_words(header): column for header, column in self.mapped.items()}
+
+    def known(self, name: str) -> Meaning:
+        if meaning := self.vocabulary.meaning(name):
+            return meaning
+        raise unknown("column", name, self.vocabulary.columns)
+
+    def meaning(self, cell: Cell) -> Meaning | None:
+        text = str(cell)[:200]
+        spellings = (plain_words(text), plain_words(text.split("(")[0].split("[")[0]))
+        given = next((self._by_words[each] for each in spellings if each in self._by_words), None)
+        return self.vocabulary.meaning(text, given) if text else None
+
+    def score(self, grid: Grid) -> float:
+        return self.find(grid).score
+
+    def find(self, grid: Grid) -> Found:
+        corner = [row[: 4 * SEARCHED] for row in grid.rows[: 4 * SEARCHED]]
+        best = Found(0, 0, False)
+        for position, row in enumerate(corner[:SEARCHED]):
+            if (score := self._merit(row, False)) > best.score:
+                best = Found(score, position, False)
+        for position in range(min(SEARCHED, max(map(len, corner), default=0))):
+            line = [row[position] for row in corner if len(row) > max(position, 1)]
+            if (score := self._merit(line, True)) > best.score:
+                best = Found(score, position, True)
+        return best
+
+    def _merit(self, line: Sequence[Cell], down: bool) -> float:
+        """One point for each column that it names, and half of one for a run of periods."""
+        if sum(cell != "" for cell in line) < 2 and len(line) != 1:
+            return 0
+        meanings = [self.meaning(cell) if isinstance(cell, str) else None for cell in line]
+        # A name that comes again and again is data, as in a column of measures.
+        named = {m.column for cell, m in zip(line, meanings) if m and line.count(cell) == 1}
+        others = [str(cell) for cell, meaning in zip(line, meanings) if not meaning and cell != ""]
+        families = [family for cell in others if (family := period_family(cell))]
+        counting = others[:3] == ["1", "2", "3"]
+        spread = 2 * len(families) >= max(len(others), 1) and not named & {"demand", "quantity"}
+        if not spread or not (named or (line[0] == "" and (counting or "number" not in families))):
+            return len(named)
+        # Both ways may look like periods. A corner that says "period" heads the periods below it.
+        return len(named) + 0.5 + 0.1 * (down == ("period" in named))

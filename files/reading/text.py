@@ -1,0 +1,93 @@
+"""Delimited text, in whatever encoding and with whatever separator it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from lotwise.core.errors import InputError
+from lotwise.files.reading.grid import Cell, Grid, limited
+from lotwise.files.reading.settings import warn
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+# Signs that text is not Western European: runs of accented letters, or symbols within a word.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[a-z][\xa3\xa5\xb3\xb9\xbf][a-z]|[\x81\x8d\x8f\x90\x9d]"
+)
+
+
+def decoded(name: str, data: bytes, encoding: str | None) -> str:
+    marked = (marked for mark, marked in _MARKS.items() if data.startswith(mark))
+    encoding = next(marked, None) or encoding or _encoding(name, data)
+    try:
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
+    except LookupError:
+        raise InputError(f"Unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        raise InputError(f"{name} is not {encoding} text ({error}). Set --encoding.") from None
+    if "\x00" in text:
+        raise InputError(f"{name} is not a text file or an xlsx workbook. Save it as CSV or xlsx.")
+    return text
+
+
+def _encoding(name: str, data: bytes) -> str:
+    head = data[:2000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    if b"\x00" in head.rstrip(b"\x00"):
+        return "latin-1"  # Binary, which the caller reports.
+    try:
+        data.decode("utf-8")
+        return "utf-8"
+    except UnicodeError:
+        encoding = "cp1252"
+    if _NOT_WESTERN.search(data):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else "latin-1"
+    warn(f"{name} is not UTF-8, so it is read as {encoding}. If labels look wrong, set --encoding.")
+    return encoding
+
+
+def text_grid(name: str, text: str, delimiter: str | None, score: Callable[[Grid], float]) -> Grid:
+    """Without a `delimiter`, the one that gives the header with the best `score`."""
+    if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
+        delimiter, text = delimiter or hint[1], text[hint.end() :]
+    delimiter = {"tab": "\t", "\\t": "\t"}.get(delimiter or "", delimiter)
+    if delimiter and (len(delimiter) > 1 or delimiter in '"\r\n'):
+        raise InputError(f"--delimiter takes one character, or tab, not {delimiter!r}.")
+
+    def merit(candidate: str) -> tuple[float, int]:
+        rows = list(islice(_rows(name, text[:100_000], candidate, strict=False), 80))
+        return score(Grid(name, rows)), sum(len(row) > 1 for row in rows)
+
+    delimiter = delimiter or max("\t;,|", key=merit)
+    return Grid(name, limited(name, _rows(name, text, delimiter, strict=True)), delimiter)
+
+
+def _rows(name: str, text: str, delimiter: str, strict: bool) -> Iterator[list[Cell]]:
+    if strict and '" ' in text:
+        # Padding after a closing quote is harmless, but a strict reader would stop at it.
+        text = re.sub(
+            rf'(?<=[^"{re.escape(delimiter)}\n]") +(?=[{re.escape(delimiter)}\r\n])', "", text
+        )
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    count = 0
+    try:
+        for row in reader:
+            count += 1
+            yield list(map(str.strip, row))
+    except csv.Error as error:
+        raise InputError(f"{name}, row {count + 1}: {error}. Look for a stray quote.") from None

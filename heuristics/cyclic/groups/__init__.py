@@ -1,0 +1,1 @@
+"""The published methods for items that fall into groups with a setup of their own."""

@@ -1,0 +1,49 @@
+"""The methods `auto` and `milp`: the exact solver of models/dynamic/exact.py, warm-started."""
+
+from typing import TYPE_CHECKING
+
+from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
+from lotwise.core.search import Outcome, Search
+from lotwise.heuristics.dynamic.warm_starts.first_plan import first_plan, quick_lots
+from lotwise.heuristics.dynamic.warm_starts.lagrangian import priced_plans
+from lotwise.models.dynamic.exact import WarmStart, solve_by_milp, solve_exactly
+
+if TYPE_CHECKING:
+    from lotwise.models.dynamic.milp import Milp
+
+SMALL = 100  # Up to this many setups, HiGHS does best on its own.
+LARGE = 2000  # From this many, the model is slow, and prices on capacity deserve more of the time.
+
+
+def auto(problem: DynamicProblem, search: Search) -> Outcome:
+    """A dynamic programme where one is exact, and `milp` otherwise.
+
+    Wagner-Whitin's is exact without limits, with a lot multiple that never changes, and wherever
+    its plan happens to keep the limits. One over stock levels takes the other items, if their
+    quantities have a common step that is not too fine. Neither helps if a capacity binds.
+    """
+    return solve_exactly(problem, search, WarmStart(quick_lots, _prepare))
+
+
+def milp(problem: DynamicProblem, search: Search) -> Outcome:
+    """The facility-location MILP, which honours every column. A time-out reports the gap.
+
+    Silver-Meal gives the warm start. With a capacity, a Lagrangian heuristic and fix-and-optimize
+    improve it first; without one, the items are solved one by one.
+    """
+    return solve_by_milp(problem, search, WarmStart(quick_lots, _prepare))
+
+
+def _prepare(model: "Milp") -> None:
+    problem = model.problem
+    if (start := first_plan(problem)) is not None:
+        model.offer(start)
+    if not problem.uses("capacity") or problem.demand.size <= SMALL:
+        return
+    if not may_backorder(problem).any():
+        stage = model.search.share(0.05 if problem.demand.size < LARGE else 0.4)
+        for lots, model.best.bound in priced_plans(problem, stage):
+            model.offer(lots)
+    from lotwise.heuristics.dynamic.warm_starts.fix_and_optimize import fix_and_optimize
+
+    fix_and_optimize(model)

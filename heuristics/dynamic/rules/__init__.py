@@ -1,0 +1,1 @@
+"""The lot-sizing rules: one forward scan, and a criterion for each rule."""

@@ -1,0 +1,1 @@
+"""Searches over the periods in which one item is set up."""

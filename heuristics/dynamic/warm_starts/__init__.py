@@ -1,0 +1,1 @@
+"""Quick plans, and their improvement, from which the MILP sets out."""
