@@ -6,13 +6,19 @@ FILES := $(shell find $(SOURCE) -type f -not -name '*.pyc' | sort | cksum | cut 
 LINKED := .venv/linked-$(FILES)
 EDITABLE := $(BIN)/pip install --quiet $(PIP_FLAGS) --config-settings editable_mode=strict --editable
 
-.PHONY: demo test lint install wheel-check notebooks benchmarks clean
+.PHONY: demo test quick test-lowest lint install wheel-check notebooks benchmarks clean
 
 demo: $(LINKED)
 	$(BIN)/lotwise solve bomberger
 
 test: lint
 	$(BIN)/pytest -n 2 -q
+
+quick: lint
+	$(BIN)/pytest -n 2 -q -m 'not slow'
+
+test-lowest:
+	PYTHON=$(PYTHON) bash .ci/test-lowest
 
 lint: install
 	$(BIN)/ruff check .

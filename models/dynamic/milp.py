@@ -158,7 +158,9 @@ class Milp:
         solved, _ = self.solve_part(every, every, best.made, seconds, gap=PROOF_GAP)
         if solved.status == "infeasible":
             if best.made is None and scaled.trusted:
-                reason = explain_infeasible(scaled.problem, scaled.units[:, 0], self.search)
+                reason = explain_infeasible(
+                    self.problem, scaled.problem, scaled.units[:, 0], self.search
+                )
                 raise InfeasibleError(reason)
             best.doubt = TOO_WIDE
             return False
@@ -185,7 +187,9 @@ class Milp:
         solved = Solver(model).solve_in_fractions(self.search.remaining, cutoff)
         if solved.status == "infeasible" and best.made is None:
             units = np.ones(len(problem.items))
-            raise InfeasibleError(explain_infeasible(problem, units, self.search, exact=True))
+            raise InfeasibleError(
+                explain_infeasible(problem, problem, units, self.search, exact=True)
+            )
         if solved.found:
             self.offer(lot_sizing.model_lots(model, problem))
         bound = best.cost if solved.status == "infeasible" else solved.bound or 0.0

@@ -13,7 +13,7 @@ import numpy as np
 
 from lotwise.core.dynamic.netting import net_demand
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
-from lotwise.core.values import Floats
+from lotwise.core.values import LARGEST, Floats
 
 AMOUNTS = ("demand", "safety_stock", "min_lot", "lot_multiple", "max_inventory")
 RATES = ("holding_cost", "unit_cost", "backorder_cost")
@@ -113,13 +113,19 @@ def _most_needed(problem: DynamicProblem) -> Floats:
 
 
 def _without_huge_lots(problem: DynamicProblem, spare: float) -> DynamicProblem:
-    """A least lot whose leftover alone costs more than a known plan becomes a prohibitive setup."""
-    leftover = np.maximum(problem.min_lot, problem.lot_multiple) - _most_needed(problem)
-    never = (leftover > 0) & (problem.holding_cost * leftover > spare)
+    """A least lot that can never be made becomes a setup that can never be made.
+
+    Either its leftover alone costs more than a known plan, or it is far too long for its period.
+    """
+    least = np.maximum(problem.min_lot, problem.lot_multiple)
+    leftover = least - _most_needed(problem)
+    too_dear = (leftover > 0) & (problem.holding_cost * leftover > spare)
+    too_long = problem.unit_time * least > 2 * problem.capacity
     return problem.replace(
-        min_lot=np.where(never, 0, problem.min_lot),
-        lot_multiple=np.where(never, 0, problem.lot_multiple),
-        setup_cost=np.where(never, 1e30, problem.setup_cost),
+        min_lot=np.where(too_dear | too_long, 0, problem.min_lot),
+        lot_multiple=np.where(too_dear | too_long, 0, problem.lot_multiple),
+        setup_cost=np.where(too_dear, LARGEST, problem.setup_cost),
+        setup_time=np.where(too_long, LARGEST, problem.setup_time),
     )
 
 

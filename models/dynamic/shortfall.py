@@ -15,9 +15,13 @@ from lotwise.models.solver import Solved, Solver
 
 
 def explain_infeasible(
-    problem: DynamicProblem, units: Floats, search: Search, exact: bool = False
+    given: DynamicProblem,
+    problem: DynamicProblem,
+    units: Floats,
+    search: Search,
+    exact: bool = False,
 ) -> str:
-    """For a problem that is proven infeasible. One of its units is `units` of the user's.
+    """For a problem that is proven infeasible. One of its units is `units` of the one `given`.
 
     With `exact`, the models are solved in fractions.
     """
@@ -31,7 +35,7 @@ def explain_infeasible(
             served, failed = (middle, failed) if found else (served, middle)
         amounts = _amounts(problem, failed, units, search, exact)
     period = problem.periods[failed - 1]
-    limits = " and ".join(c for c in other_columns(problem) if c != "backorder_cost")
+    limits = " and ".join(c for c in other_columns(given) if c != "backorder_cost")
     if not amounts:
         return (
             f"No plan serves every period up to {period} within the {limits}. Time ran out before "

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 from support import YEAR
@@ -75,3 +76,8 @@ def test_output_fits_80_columns(run, line):
 def test_help_imports_nothing_heavy():
     script = "import sys, lotwise.cli; print({'numpy', 'pyomo', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_version(run):
+    done = run("--version")
+    assert (done.code, done.out) == (0, f"lotwise {version('lotwise')}\n")

@@ -9,6 +9,7 @@ from lotwise.methods import METHODS
 
 PLAN = (["chang", "bom1"], ["tabu", "genetic"], [0, 1])
 BRIEF = {"options": {"iterations": 3}}
+pytestmark = pytest.mark.slow
 
 
 def schedules(trials):
@@ -26,12 +27,14 @@ def test_results_do_not_depend_on_the_workers():
 def test_a_local_dask_cluster(run):
     from distributed import LocalCluster
 
-    line = ["compare", "bom1", "--method", "tabu,genetic", "-o", "iterations=3", "--json"]
-    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    line = ["compare", "zenon-3b", "--method", "milp,genetic", "-o", "iterations=3", "--json"]
+    line += ["--seeds", 4]
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}
     with LocalCluster(n_workers=2, **settings) as cluster:
         remote = run(*line, "--scheduler", cluster.scheduler_address).json["results"]
     local = run(*line, "--jobs", 1).json["results"]
-    assert [row["cost"] for row in remote] == [row["cost"] for row in local] != [None, None]
+    assert [row["cost"] for row in remote] == [row["cost"] for row in local]
+    assert all(row["cost"] for row in local) and len(local) == 8
 
 
 def test_an_interrupted_run_resumes(tmp_path):

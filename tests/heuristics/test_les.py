@@ -14,6 +14,7 @@ from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit
         ("bom4", 7697.09, 7697.09),
     ],
 )
+@pytest.mark.slow
 def test_reaches_table_3(name, powers, integers):
     """benchmarks/ repeats this over ten seeds."""
     for policy, target in (("power-of-two", powers), ("integer", integers)):

@@ -105,6 +105,7 @@ def test_the_window_in_the_tightening_cuts_off_no_plan(seed):
 
 
 @pytest.mark.parametrize("utilization", [0.8, 1.05])
+@pytest.mark.slow
 def test_fix_and_optimize_ends_at_the_plain_models_optimum(monkeypatch, utilization):
     monkeypatch.setattr("lotwise.heuristics.dynamic.auto.SMALL", 10)
     problem = random_capacitated(4, 7, utilization, seed=1)

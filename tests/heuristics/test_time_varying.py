@@ -67,6 +67,7 @@ def test_ctrl_c_returns_the_best_so_far():
 
 @settings(max_examples=12)
 @given(st.integers(0, 999), st.booleans(), st.booleans(), st.floats(1, 4), st.integers(0, 8))
+@pytest.mark.slow
 def test_caps_hold_and_the_common_cycle_is_never_better(seed, grouped, equal, stretch, extra):
     problem = instances.random_grouped(seed=seed) if grouped else random_cyclic(seed, 5)
     with pytest.raises(lotwise.InfeasibleError) as refusal:

@@ -92,6 +92,7 @@ def test_extended_model_agrees_with_brute_force(seed, horizon):
 
 
 @pytest.mark.parametrize(("percent", "cost"), [(88.24, 7697.04), (99, 38628.36)])
+@pytest.mark.slow
 def test_extended_on_bomberger(percent, cost):
     result = lotwise.solve(bomberger(percent), "extended-basic-period", horizon=8, time_limit=1e6)
     assert result.status == "optimal" and result.cost * YEAR <= cost

@@ -60,6 +60,7 @@ def starts_by_brute_force(k, busy, period):
     return place(0, 0)
 
 
+@pytest.mark.slow
 def test_exact_checks_against_brute_force():
     rng, answers = np.random.default_rng(1), set()
     for _ in range(120):

@@ -43,6 +43,7 @@ def test_eight_solves_in_four_threads_equal_the_same_eight_in_turn(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_every_method_gives_the_same_from_threads(capfd):
     def solve(method):
         known = options_of(method.function)
@@ -57,6 +58,7 @@ def test_every_method_gives_the_same_from_threads(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_threads_may_be_the_first_to_import_the_solver():
     script = """if True:
         from concurrent.futures import ThreadPoolExecutor

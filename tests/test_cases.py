@@ -1,0 +1,29 @@
+"""Small files that must come out right. Their values come from a separate MILP or a closed form."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+CASES = [
+    pytest.param(path.parent, case, id=f"{path.parent.name}-{'-'.join(case['args'][:2])}")
+    for path in sorted((Path(__file__).parent / "data").glob("*/cases.json"))
+    for case in json.loads(path.read_text())
+]
+
+
+@pytest.mark.parametrize(("folder", "case"), CASES)
+def test_case(folder, case, run):
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
+    done = run(*case["args"], "--json")
+    assert done.code == case.get("exit", 0), done.err
+    assert [word for word in case.get("says", ()) if word not in done.err.lower()] == []
+    for key in {"cost", "tcl"} & set(case):
+        assert done.json[key] == pytest.approx(case[key], rel=1e-9)
+    if "cost" in case:
+        assert (done.json["status"], done.json["gap"]) == ("optimal", pytest.approx(0, abs=1e-7))
+    if "ignored" in case:
+        assert case["ignored"] in str(done.json["ignored"])
+    if "first_lot" in case:
+        assert done.json["schedule"]["lots"][0]["period"] == case["first_lot"]
