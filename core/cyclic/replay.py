@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,8 +29,7 @@ class Leeway:
     quantity: Floats
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
+class Step(NamedTuple):
     """A run in machine order, started within the cycle, with the setup that it needs."""
 
     position: int
@@ -58,15 +58,13 @@ def machine_order(problem: CyclicProblem, schedule: CyclicSchedule) -> list[Step
         if run.item not in index:
             raise unknown("item in the schedule,", run.item, problem.items)
     runs = [r if 0 <= r.start < cycle else replace(r, start=r.start % cycle) for r in schedule.runs]
-    order = sorted(range(len(runs)), key=lambda j: (runs[j].start, runs[j].duration))
-    steps = []
-    for before, j in zip(order[-1:] + order, order):
-        i = index[runs[j].item]
-        changes = problem.group_index[i] != problem.group_index[index[runs[before].item]]
-        time = problem.setup_time[i] + changes * problem.group_setup_time[i]
-        cost = problem.setup_cost[i] + changes * problem.group_setup_cost[i]
-        steps.append(Step(j, i, runs[j], float(time), float(cost)))
-    return steps
+    order = np.lexsort(([run.duration for run in runs], [run.start for run in runs])).tolist()
+    items = np.array([index[runs[j].item] for j in order], int)
+    changes = problem.group_index[items] != np.roll(problem.group_index[items], 1)
+    times = problem.setup_time[items] + changes * problem.group_setup_time[items]
+    costs = problem.setup_cost[items] + changes * problem.group_setup_cost[items]
+    ordered = [runs[j] for j in order]
+    return list(map(Step, order, items.tolist(), ordered, times.tolist(), costs.tolist()))
 
 
 def runs_by_item(problem: CyclicProblem, steps: list[Step]) -> list[list[Run]]:
@@ -97,14 +95,15 @@ def replay(
     clashes = _check_machine(steps, cycle, findings, leeway.time)
     holding, opening, zero_start = 0.0, {}, {}
     for i, runs in enumerate(runs_by_item(problem, steps)):
-        rate, demand, each = problem.production_rate[i], problem.demand_rate[i], leeway.quantity[i]
+        rate, demand = float(problem.production_rate[i]), float(problem.demand_rate[i])
+        each = float(leeway.quantity[i])
         _check_rates(runs, rate, findings, each + 2 * rate * leeway.time)
         in_all = len(runs) * each + demand * leeway.time
         _check_balance(problem.items[i], runs, demand, cycle, findings, in_all)
-        stock = stock_curve(runs, problem.demand_rate[i], cycle)
+        stock = stock_curve(runs, demand, cycle)
         holding += float(problem.holding_cost[i] * np.trapezoid(stock.levels, stock.times)) / cycle
         # A millionth of a cycle's demand is arithmetic, not stock.
-        empty = 1e-6 * problem.demand_rate[i] * cycle
+        empty = 1e-6 * demand * cycle
         opening[problem.items[i]] = level if (level := float(stock.at(0.0))) > empty else 0.0
         zero_start[problem.items[i]] = (stock.levels[:-1:2] <= empty).tolist()
     setups = sum(step.setup_cost for step in steps) / cycle

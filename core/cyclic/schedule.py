@@ -19,6 +19,11 @@ class Run:
     quantity: float
 
     def __post_init__(self) -> None:
+        if type(self.item) is str and all(
+            type(value) is float and 0 <= value <= LARGEST
+            for value in (self.start, self.duration, self.quantity)
+        ):
+            return  # A method's own runs, of which there may be very many.
         object.__setattr__(self, "item", str(self.item))
         faults = []
         for column in ("start", "duration", "quantity"):
@@ -69,7 +74,7 @@ def full_rate_schedule(
     """From (item position, start, time of demand that the lot covers), in order of start."""
     load, demand = problem.load.tolist(), problem.demand_rate.tolist()
     made = [
-        Run(problem.items[i], start % cycle_length, load[i] * covers, demand[i] * covers)
+        Run(problem.items[i], float(start % cycle_length), load[i] * covers, demand[i] * covers)
         for i, start, covers in runs
     ]
     return CyclicSchedule(cycle_length, sorted(made, key=lambda run: run.start))

@@ -36,7 +36,7 @@ def exact_check(
     if check == "elmaghraby":
         model = elmaghraby.elmaghraby_model(problem, k, period, warm_start=first_periods)
     else:
-        starts = vemuganti.earliest_starts(problem, k, period)
+        starts = vemuganti.earliest_starts(problem, k, period, search)
         # Two items are settled by the closed form. For very many, the starts are proof enough.
         if starts is not None and not 2 < len(k) <= MOST_CONFIRMED:
             return _at_equal_intervals(problem, k, period, starts)

@@ -9,9 +9,11 @@ import pyomo.environ as pyo
 
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.search import Search
 from lotwise.models.cyclic.elmaghraby import add_basic_period, distinct_offsets, shifted_offsets
 
 SLACK = 1e-10  # Of a basic period, so that an exactly full machine counts as fitting.
+ALWAYS_PLACED = 100  # Items. So few take milliseconds, even when the time is up.
 
 
 def vemuganti_model(
@@ -76,7 +78,9 @@ def pair_fits(busy_i: float, busy_j: float, k_i: int, k_j: int, period: float) -
     return busy_i + busy_j <= (math.gcd(k_i, k_j) + SLACK) * period
 
 
-def earliest_starts(problem: CyclicProblem, k: Sequence[int], period: float) -> list[float] | None:
+def earliest_starts(
+    problem: CyclicProblem, k: Sequence[int], period: float, search: Search | None = None
+) -> list[float] | None:
     """A quick try at the model: each item, most frequent first, takes the first gap that fits."""
     busy, each = periods.busy_times(problem, k, period) / period, np.asarray(k)
     order = np.lexsort((-busy, each))
@@ -85,6 +89,8 @@ def earliest_starts(problem: CyclicProblem, k: Sequence[int], period: float) -> 
     if (busy > each + SLACK).any():
         return None
     for count, j in enumerate(order[1:], 1):
+        if count > ALWAYS_PLACED and search and not search.remaining:
+            return None
         placed = order[:count]
         common = np.gcd(each[placed], each[j])
         for _ in range(1000):

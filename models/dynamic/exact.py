@@ -57,9 +57,10 @@ class _Plan:
 
     def __init__(self, problem: DynamicProblem) -> None:
         self.problem, waits = problem, may_backorder(problem)
-        self.made, costs = without_limits(problem)
+        self.unlimited, self.costs = without_limits(problem)
+        self.made = self.unlimited.copy()
         self.open = waits | broken_items(problem, self.made)
-        self.bounds = np.where(waits, 0.0, costs)
+        self.bounds = np.where(waits, 0.0, self.costs)
 
     def schedule(self) -> LotPlan:
         return LotPlan.from_quantities(self.problem, self.made)
@@ -95,9 +96,8 @@ class _Plan:
             from lotwise.models.dynamic.milp import Milp
 
             # Most items finish early, so each may take three times its even share.
-            milp = Milp(
-                problem.subset(part), search.share(min(1, 3 / (len(parts) - done + 2))), keep
-            )
+            stage = search.share(min(1, 3 / (len(parts) - done + 2)))
+            milp = Milp(problem.subset(part), stage, keep, (self.unlimited[part], self.costs[part]))
             warm_start.prepare(milp)
             if (found := milp.finish()).made is None:
                 why = found.doubt or "Time ran out. Raise --time-limit."

@@ -17,7 +17,6 @@ from lotwise.models.dynamic import lot_sizing
 from lotwise.models.dynamic.dust import cleaned
 from lotwise.models.dynamic.scaling import in_everyday_units
 from lotwise.models.dynamic.shortfall import explain_infeasible
-from lotwise.models.dynamic.wagner_whitin import without_limits
 from lotwise.models.highs import PROOF_GAP
 from lotwise.models.solver import Solved, Solver
 
@@ -53,10 +52,15 @@ class Milp:
     """Heuristics `offer` it plans, and may solve parts of its model. `finish` seeks the proof."""
 
     def __init__(
-        self, problem: DynamicProblem, search: Search, on_gain: Callable[[Floats], None]
+        self,
+        problem: DynamicProblem,
+        search: Search,
+        on_gain: Callable[[Floats], None],
+        unlimited: tuple[Floats, Floats],
     ) -> None:
+        """`unlimited` is what `without_limits` gives for the problem."""
         self.problem, self.search, self.on_gain, self.best = problem, search, on_gain, Incumbent()
-        self._unlimited, costs = without_limits(problem)
+        self._unlimited, costs = unlimited
         self._plain_bound = float(costs[~may_backorder(problem)].sum())
         self._likely_cost = float(costs.sum())
         self._built: bool | None = None

@@ -1,5 +1,7 @@
 """The cyclic row of the table of kinds."""
 
+import math
+
 from lotwise.core.cyclic import bounds, group_bound
 from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.cyclic.replay import replay
@@ -11,6 +13,9 @@ from lotwise.kinds.cyclic.blas import one_blas_thread
 from lotwise.kinds.kind import Charts, Kind, Solve
 from lotwise.methods import METHODS, Method
 from lotwise.models.cyclic.rounding import verify_rounded
+
+# Kept back from a search, to list and replay its runs: up to twenty an item, at 15 µs each.
+SECONDS_PER_ITEM, MOST_RESERVED = 3e-4, 0.8
 
 
 def _prepare(problem: CyclicProblem, method: Method) -> CyclicProblem:
@@ -24,6 +29,8 @@ def _prepare(problem: CyclicProblem, method: Method) -> CyclicProblem:
 def _run(problem: CyclicProblem, solve: Solve, search: Search, window: int | None) -> Outcome:
     if window is not None:
         raise InputError("A forecast window applies to dynamic problems only.")
+    if math.isfinite(search.time_limit):
+        search.time_limit -= min(SECONDS_PER_ITEM * len(problem), MOST_RESERVED * search.time_limit)
     with one_blas_thread():
         return solve(problem, search)
 

@@ -70,15 +70,15 @@ def madigan(problem: CyclicProblem, search: Search) -> Outcome:
     wanted = rounded(own / period, "integer")
     for i in np.argsort(-loss, kind="stable"):
         for multiplier in range(min(wanted[i], MOST_PERIODS), 1, -1):
-            trial = [*k[:i], multiplier, *k[i + 1 :]]
-            if search.remaining and _short(trial):
+            if not search.remaining:
+                break
+            if _short(trial := [*k[:i], multiplier, *k[i + 1 :]]):
                 packing = first_fit(problem, trial, period)
                 if not packing.left:
                     k, first = trial, packing.first
                     search.record(periods.period_cost(problem, k, period))
                     break
-    outcomes = [_laid_out(problem, tuple(k), (period, first), search)]
-    return cheapest(problem, [*outcomes, periods.bomberger_outcome(problem, (1,) * len(k))])
+    return _best_of(problem, [(tuple(k), (period, first))], search)
 
 
 def _independent(problem: CyclicProblem) -> Floats:
@@ -121,8 +121,17 @@ def _repaired(problem: CyclicProblem, k: Multipliers, search: Search) -> Outcome
             if fit[0] <= periods.economic_period(problem, k):
                 break
         k = _lowered(problem, k, "integer")
-    outcomes = [_laid_out(problem, k, fit, search) for _, k, fit in sorted(fits)[:3]]
-    return cheapest(problem, [*outcomes, periods.bomberger_outcome(problem, (1,) * len(k))])
+    return _best_of(problem, [(k, fit) for _, k, fit in sorted(fits)[:3]], search)
+
+
+def _best_of(
+    problem: CyclicProblem, plans: list[tuple[Multipliers, tuple[float, list[int]]]], search: Search
+) -> Outcome:
+    """By their replays, and no dearer than the common cycle. Out of time, it is the first."""
+    if plans and not search.remaining:
+        return _laid_out(problem, *plans[0], search)
+    outcomes = [_laid_out(problem, k, fit, search) for k, fit in plans]
+    return cheapest(problem, [*outcomes, periods.bomberger_outcome(problem, (1,) * len(problem))])
 
 
 def _laid_out(

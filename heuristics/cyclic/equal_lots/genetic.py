@@ -23,6 +23,7 @@ Rates = Literal["fixed", "varying"]
 CROSSOVER_RATE = 0.6  # The paper's, as are the varying rates below.
 RESTART_AFTER = 100  # Generations. By then a stalled population is nearly all copies.
 MOST_MEMBERS = 1000  # The paper's ten per item would take gigabytes on large problems.
+MOST_GENES = 1_000_000  # With more, one generation would outlast a short time limit.
 
 
 def genetic(
@@ -41,7 +42,7 @@ def genetic(
 
     The paper codes the exponents of powers of two (`policy=power-of-two`). The default codes the
     multipliers themselves, like the algorithm that the tabu paper compares with. `population`
-    defaults to ten per item, up to 1,000.
+    defaults to ten per item, up to 1,000, and fewer above 1,000 items.
 
     Choices where the paper is silent: the selection pressure is 2; a gene is one item's
     multiplier, and its mutation flips one bit; the best quarter survives, without duplicates; a
@@ -80,7 +81,8 @@ def evolve(
 ) -> Multipliers:
     """The cheapest multipliers met whose cycle can be listed; at worst, the common cycle."""
     rng, count, code = search.rng, len(problem), _Code(problem, policy)
-    members = rng.integers(2, size=(population or min(10 * count, MOST_MEMBERS), code.length))
+    usual = min(10 * count, MOST_MEMBERS, max(MOST_GENES // count, 10))
+    members = rng.integers(2, size=(population or usual, code.length))
     for row, seed in zip(members, seeds):
         row[:] = code.encode(seed)
     best = (1,) * count

@@ -83,6 +83,8 @@ class _Expansion:
 
     def judge(self, k: Multipliers) -> Candidate:
         if k not in self.seen:
+            if self.seen and not self.search.remaining:
+                return Candidate(k, 0.0, math.inf, 1.0, [])
             problem = self.problem
             period = max(periods.economic_period(problem, k), periods.capacity_period(problem, k))
             packing = first_fit(problem, k, period, self.max_periods)

@@ -19,7 +19,7 @@ def equal_intervals(
     problem: CyclicProblem, k: Sequence[int], period: float, search: Search, exact: bool = True
 ) -> CyclicSchedule | None:
     """A timeline at the textbook cost, if one is found soon. `exact` allows Vemuganti's model."""
-    starts = vemuganti.earliest_starts(problem, k, period)
+    starts = vemuganti.earliest_starts(problem, k, period, search)
     if starts is None and exact and len(k) <= MOST_MODEL_ITEMS and search.remaining:
         model = vemuganti.vemuganti_model(problem, k, period)
         if Solver(model, mip_max_nodes=NODES).solve(search.remaining).found:

@@ -15,7 +15,7 @@ from lotwise.models.cyclic.timing import Timing, require_cycle
 
 PATIENCE = 500  # Steps per item. On ten items that is about the default time limit.
 GROWTH = 1.8  # Half the field gets this many times the steps, so each round takes about as long.
-SECONDS_PER_RUN, SECONDS_PER_ITEM = 5e-5, 3e-4  # Measured, for one more step and the replay.
+SECONDS_PER_RUN = 5e-5  # Measured, for one more step.
 
 
 def time_varying(
@@ -44,10 +44,7 @@ def time_varying(
         starts = chain(first_sequences.warm_starts(space, search), starts)
     race = _race(space, best, starts)
     for _ in search.steps(iterations, patience or PATIENCE * len(problem)):
-        # On a very large problem, one more step and the replay take time of their own.
-        late = search.remaining < SECONDS_PER_RUN * len(best.items) + SECONDS_PER_ITEM * len(
-            problem
-        )
+        late = search.remaining < SECONDS_PER_RUN * len(best.items)
         if best.cost <= space.bound * (1 + 1e-8) or (late and search.iteration > 1):
             break
         # A longer cycle has to save more than rounding error to be worth running.

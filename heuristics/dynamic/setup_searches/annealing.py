@@ -15,6 +15,7 @@ from lotwise.heuristics.dynamic.setup_searches.item_by_item import Item, item_by
 
 # The mean setup cost over the heat. At first a needless setup often passes, and at last never.
 HOT, COLD = 3, 500
+LONG_SWEEP = 10_000  # Periods. From here on, one iteration is long enough to watch the clock in.
 
 
 def annealing(problem: DynamicProblem, search: Search, *, iterations: Count = 400) -> Outcome:
@@ -34,6 +35,8 @@ def annealing(problem: DynamicProblem, search: Search, *, iterations: Count = 40
             allowances = heat * stage.rng.exponential(size=count)
             for move in zip(periods.tolist(), kinds.tolist(), allowances.tolist()):
                 chain.attempt(*move)
+                if count > LONG_SWEEP and not stage.remaining:
+                    break
             if stage.record(chain.cost):
                 yield item.lots(np.isin(np.arange(count), chain.edges))
 

@@ -13,7 +13,7 @@ from lotwise.core.values import Floats
 from lotwise.heuristics.dynamic.setup_searches.item_by_item import Item, Setups, item_by_item
 from lotwise.heuristics.selection import linear_ranking, stochastic_remainder
 
-MOST_GENES = 2_000_000  # On long horizons, this leaves out the longest shifts.
+MOST_GENES = 2_000_000  # On long horizons, this leaves out the longest shifts and some mutants.
 MUTATIONS_PER_PERIOD = 40  # Before giving up. With it, every seed solves the paper's datasets.
 
 
@@ -44,7 +44,8 @@ def genetic(
         for _ in stage.steps(iterations, patience or usual):
             pool = members[stochastic_remainder(stage.rng, linear_ranking(costs), size + size % 2)]
             children = crossed(stage.rng, pool)
-            mutants = [mutated(children[row], t) for row, t in clock.strikes(*children.shape)]
+            strikes = list(clock.strikes(*children.shape))[: 1 + MOST_GENES // len(start)]
+            mutants = [mutated(children[row], t) for row, t in strikes]
             members, costs = _fittest(item, np.vstack([members, children, *mutants]), size)
             if stage.record(costs[0]):
                 yield item.lots(members[0])
