@@ -81,3 +81,11 @@ def test_help_imports_nothing_heavy():
 def test_version(run):
     done = run("--version")
     assert (done.code, done.out) == (0, f"lotwise {version('lotwise')}\n")
+
+
+@pytest.mark.parametrize("command", ["solve", "verify", "bound", "compare", "template"])
+def test_a_missing_argument_is_named(run, command):
+    """An older typer, beside a newer click, lets it through as None."""
+    done = run(command)
+    assert done.code == 2 and "Missing argument" in done.err
+    assert run(command, "--help").code == 0
