@@ -1,6 +1,6 @@
 """Lot sizing and lot scheduling on one machine, with bounds and checked schedules.
 
-The names in `__all__`, here and in `models`, `instances` and `plots`, are the public interface.
+The names in `__all__`, here and in `models`, `instances`, `plots` and `course`, are public.
 """
 
 from typing import TYPE_CHECKING

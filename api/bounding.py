@@ -14,9 +14,16 @@ from lotwise.loading import load
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds:
-    """Costs per unit time. `independent` and `tcl` leave group setups out; `lower_bound` does not.
+    """What `bound` finds. The costs are per unit of time.
 
-    `machine_price` is the shadow price: what one more unit of machine time would save.
+    Attributes:
+        independent: The cost if each item had a machine of its own.
+        tcl: The tight lower bound (TCL), which also asks that all setups fit in the spare time.
+        lower_bound: The best bound known: no schedule costs less. Unlike the two above, it counts
+            group setups.
+        common_cycle: The cost of the simplest schedule, which makes every item once per cycle.
+        machine_price: What one more unit of machine time would save, by the TCL bound.
+        cycle_times: The time between each item's runs at which that bound is reached.
     """
 
     independent: float
@@ -28,7 +35,11 @@ class Bounds:
 
 
 def bound(problem: Any) -> Bounds:
-    """The lower bounds of a cyclic problem, and the common cycle's replayed cost above them."""
+    """How cheap any cyclic schedule could be, and what the simplest one costs.
+
+    Args:
+        problem: A cyclic problem, or anything that `load` turns into one.
+    """
     refusal = "bound is for cyclic problems. solve reports a dynamic problem's bound."
     problem = solvable(require_kind(load(problem), "cyclic", refusal))
     tcl = bounds.tcl(problem)

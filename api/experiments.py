@@ -28,7 +28,17 @@ _STATUS: dict[int, Status] = {1: "infeasible", 2: "error", 3: "undecided"}
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """One run of an experiment. Without a `result`, `error` says why."""
+    """One run of an experiment.
+
+    Attributes:
+        problem: The problem's name.
+        method: The method's name.
+        seed: The seed of the random numbers.
+        status: "optimal" or "feasible" with a result; otherwise "infeasible", "undecided" or
+            "error".
+        result: What `solve` returned, if it did.
+        error: Why there is no result.
+    """
 
     problem: str
     method: str
@@ -59,11 +69,22 @@ def solve_many(
     journal: str | PathLike[str] | None = None,
     on_trial: Callable[[Trial], None] | None = None,
 ) -> list[Trial]:
-    """Run every combination, and give the trials in that order. A failure loses only its own.
+    """Run every method on every problem with every seed. A run that fails loses only itself.
 
-    `methods=None` means all that apply. Each method takes those `options` that it knows.
-    The runs go to `executor`, or else to `jobs` local processes (by default one per core).
-    Each is appended to the file `journal` as it ends, and one found there is not run again.
+    Args:
+        problems: Problems, or anything that `load` accepts.
+        methods: Names of methods. None means all that apply to each problem.
+        seeds: Seeds of the random numbers.
+        time_limit: Seconds for each run. By default each method's own limit applies.
+        options: Options of the methods. Each method takes those that it knows.
+        jobs: The number of local processes; by default one for each core.
+        executor: Any `concurrent.futures` executor, to use in place of local processes.
+        journal: A file to which each run is added as it ends. A run that is found there is not
+            repeated, so an interrupted experiment can go on.
+        on_trial: Called with each trial as it ends.
+
+    Returns:
+        The trials, ordered by problem, then method, then seed.
     """
     if time_limit is not None:
         time_limit = checked("time_limit", time_limit, Positive)
@@ -88,7 +109,13 @@ def solve_many(
 
 
 def compare(problem: Any, methods: Iterable[str] | None = None, **settings: Any) -> list[Trial]:
-    """The methods that apply to one problem, cheapest first. `settings` are `solve_many`'s."""
+    """Run several methods on one problem, and give their trials with the cheapest first.
+
+    Args:
+        problem: A problem, or anything that `load` accepts.
+        methods: Names of methods. By default, all that apply.
+        **settings: Any other argument of `solve_many`. The time limit is 10 s a run by default.
+    """
     settings.setdefault("time_limit", default_time_limit(settings.get("options") or {}))
     trials = solve_many([load(problem)], methods, **settings)
     return sorted(trials, key=lambda trial: trial.result.cost if trial.result else float("inf"))

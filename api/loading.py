@@ -28,10 +28,23 @@ def load(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Any:
-    """A `CyclicProblem` or `DynamicProblem`. "-" is standard input. docs/files.md has the rules.
+    """Read a `CyclicProblem` or a `DynamicProblem`. The manual's page on files has the rules.
 
-    `columns` maps a column to the header that holds it, and `values` supplies one that is absent.
-    `time_unit` is that of the columns whose header names none. `utilization` scales all demands.
+    Args:
+        source: A file name, "-" for standard input, the name of a bundled problem, a pandas or
+            polars frame, a dict of columns, or a list of rows.
+        utilization: Scale all the demands of a cyclic problem so that production takes this share
+            of the machine's time, such as 0.95.
+        sheet: The name or number of a workbook's sheet.
+        columns: For each of lotwise's columns, your header for it, as in `{"demand": "Sales"}`.
+        values: One value for each column that the table lacks, as in `{"setup_cost": 100}`.
+        hours_per_day: Working hours in a day, to convert between hours and days.
+        days_per_week: Working days in a week.
+        days_per_year: Working days in a year.
+        time_unit: The unit of columns whose header names none, or the length of a period.
+        encoding: The text encoding, such as "cp1250". By default it is detected.
+        delimiter: The character between cells. By default it is detected.
+        decimal: The decimal mark, "." or ",". By default it is detected.
     """
     given = {
         name: value for name, value in locals().items() if name not in ("source", "utilization")
@@ -52,7 +65,13 @@ def load(
 
 
 def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:
-    """The runs or lots in a result, a table or a file. `reading` takes `load`'s keywords."""
+    """Read runs or lots. `verify` does this itself; use it when the file needs reading options.
+
+    Args:
+        source: A result, a schedule, a table of runs or lots, or a file with one of these.
+        problem: The problem that the schedule is for.
+        **reading: Any of `load`'s keywords, such as `sheet` or `hours_per_day`.
+    """
     return read_schedule(source, problem, FORMATS, _settings(reading))
 
 

@@ -13,7 +13,13 @@ FILE_TYPES = ("json", "csv", "xlsx", "png", "svg", "html")
 
 
 def save(subject: Result | Verdict, path: PathName, *, problem: Problem | None = None) -> None:
-    """Write .json, .csv, .xlsx, .png, .svg or .html, atomically. A verdict needs its `problem`."""
+    """Write a result or a verdict to a file, whole or not at all.
+
+    Args:
+        subject: What `solve` or `verify` returned.
+        path: The file. Its ending chooses the form: .json, .csv, .xlsx, .png, .svg or .html.
+        problem: For a verdict, the problem that it is about. JSON does without.
+    """
     file_type = check_output(path, FILE_TYPES)
     if file_type == "json":
         return write_whole(path, to_json(subject).encode() + b"\n")

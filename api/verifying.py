@@ -30,12 +30,20 @@ def verify(
     saving: bool = False,
     time_limit: float | None = None,
 ) -> Verdict:
-    """Replay a schedule, or decide whether `multipliers` fit at `basic_period`.
+    """Judge a schedule by playing it through, or decide whether multipliers fit the machine.
 
-    `schedule` is a result, a bare schedule, a table of runs or lots, or a file with one of these.
-    `tolerance` is how far each of its numbers may be off. By default that is half the last
-    decimal of a schedule typed to six decimals or fewer, and otherwise 0.
-    `saving` also solves a dynamic problem, and puts the comparison in `details["optimum"]`.
+    Args:
+        problem: A problem, or anything that `load` accepts.
+        schedule: A result, a schedule, a table of runs or lots, or a file with one of these.
+        multipliers: In place of a schedule: for each item, the basic periods between its runs.
+        basic_period: The length of one basic period, to go with `multipliers`.
+        check: How multipliers are judged. "vemuganti" and "elmaghraby" are exact models, and
+            "first-fit" is a quick rule that may give up.
+        tolerance: How far each number of the schedule may be from the true one. By default that is
+            half its last decimal. The schedule passes if one set of such true numbers works.
+        saving: For a dynamic plan: also solve the problem, and put what the best plan would save in
+            `details["optimum"]`.
+        time_limit: Seconds for an exact check (by default 60), or for `saving` (by default 10).
     """
     problem = load(problem)
     if schedule is not None and multipliers is None and basic_period is None:
@@ -47,7 +55,10 @@ def verify(
             return _with_saving(problem, verdict, time_limit)
         return verdict
     if schedule is not None or multipliers is None or basic_period is None:
-        raise InputError("Give either a schedule, or both --multipliers and --basic-period.")
+        raise InputError(
+            "Give either a schedule (lotwise verify PROBLEM SCHEDULE), or both "
+            "--multipliers and --basic-period."
+        )
     refusal = "Multipliers apply to cyclic problems. Give this one a table of lots."
     return _check_multipliers(
         require_kind(problem, "cyclic", refusal),

@@ -16,10 +16,24 @@ Problem = CyclicProblem | DynamicProblem
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A replayed schedule, its cost, and how far that can be from the best.
+    """A schedule that works, its cost, and how far that can be from the best.
 
-    `lower_bound` holds for every schedule of the problem. "optimal" is proven within the class
-    that `among` names (every schedule if None), and `class_bound` is that class's own bound.
+    Attributes:
+        method: The method's name.
+        status: "optimal" if it is proven that nothing is cheaper, and otherwise "feasible".
+        cost: The cost found by playing the schedule through. For a cyclic problem it is per unit of
+            time.
+        lower_bound: No schedule of the problem costs less than this.
+        seconds: The time taken by the method and the replay.
+        schedule: A `CyclicSchedule` or a `LotPlan`.
+        among: If the method searches only one class of schedules, its name. "optimal" then means
+            the best in that class.
+        class_bound: No schedule in that class costs less than this.
+        notes: What else you should know about the answer.
+        details: The split of the cost under "costs", and the method's own findings, such as
+            "multipliers". A cyclic result also has "machine" and "opening_stock".
+        progress: The seconds, the iteration and the cost of each improvement.
+        problem: The problem that was solved.
     """
 
     method: str

@@ -12,10 +12,16 @@ Schedule = CyclicSchedule | LotPlan
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """A judgement with its reasons. `cost` is the replay's, and None unless feasible.
+    """What `verify` says about a schedule. In an `if` it counts as true when it is feasible.
 
-    `details` holds the cost's split, the machine's time and the opening stocks.
-    `notes` lists what the tolerance let pass. `clashes` pairs the positions of runs that overlap.
+    Attributes:
+        verdict: "feasible" (it works), "infeasible" (it is proven not to), or "undecided".
+        cost: The cost found by playing the schedule through, if it is feasible.
+        reasons: Why it is not feasible, one sentence for each fault.
+        schedule: The schedule. If rounding was let pass, these are the nearest numbers that work.
+        notes: What was let pass as rounding.
+        details: The split of the cost, the use of the machine's time, and the opening stocks.
+        clashes: The positions of each two runs that overlap.
     """
 
     verdict: Literal["feasible", "infeasible", "undecided"]

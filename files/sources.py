@@ -63,7 +63,8 @@ def _read(
             likely = [title for title in grids if scores[title] >= 0.75 * max(scores.values())]
             if len(likely) != 1:
                 listed = ", ".join(map(repr, likely))
-                raise InputError(f"{name} could be read from the sheets {listed}. Set --sheet.")
+                flag = "--sheet" if vocabulary is PROBLEM else "--schedule-sheet"
+                raise InputError(f"{name} could be read from the sheets {listed}. Set {flag}.")
             return read_table(grids[likely[0]], headers, settings)
         if settings.sheet is not None:
             raise InputError(f"--sheet is for xlsx workbooks, and {name} is not one.")

@@ -33,6 +33,11 @@ def random_cyclic(items: int, utilization: float = 0.9, *, seed: int = 0) -> Cyc
     """Ungrouped items, in days. Demands and costs each span a factor of ten, as in a real plant.
 
     Setup times shrink as items are added, so that the machine is about as tight at every size.
+
+    Args:
+        items: The number of items.
+        utilization: The share of the machine's time that production takes.
+        seed: The seed of the random numbers.
     """
     names, rng = _names(items), _rng(seed)
     count = len(names)
@@ -53,8 +58,13 @@ def random_cyclic(items: int, utilization: float = 0.9, *, seed: int = 0) -> Cyc
 def random_grouped(items: int = 5, level: Level = "medium", *, seed: int = 0) -> CyclicProblem:
     """Moon, Cha and Bae's Tables 6 and 7: 5, 15 or 25 items in 2, 3 or 5 groups.
 
-    The paper is silent on two points. We make the groups as equal in size as can be, and draw
-    again until the utilization is within the level's range.
+    The paper is silent on two points. We make the groups as equal in size as can be, and draw again
+    until the utilization is within the level's range.
+
+    Args:
+        items: The number of items.
+        level: The utilization: "low" (30 to 50%), "medium" (50 to 70%) or "high" (70 to 90%).
+        seed: The seed of the random numbers.
     """
     if items not in _GROUPED:
         raise InputError(f"items must be 5, 15 or 25, as in the paper, not {items!r}.")
@@ -80,7 +90,13 @@ def random_grouped(items: int = 5, level: Level = "medium", *, seed: int = 0) ->
 
 
 def random_catalogue(items: int, periods: int = 52, *, seed: int = 0) -> DynamicProblem:
-    """Independent items with lumpy demand, and costs that are constant over time."""
+    """Independent items with lumpy demand, and costs that are constant over time.
+
+    Args:
+        items: The number of items.
+        periods: The number of periods.
+        seed: The seed of the random numbers.
+    """
     names, rng = _names(items), _rng(seed)
     shape = (len(names), checked("periods", periods, Annotated[int, (1, 10**7)]))
     return DynamicProblem(
@@ -97,9 +113,15 @@ def random_capacitated(
 ) -> DynamicProblem:
     """In the style of Trigeiro, Thomas and McClain, Capacitated Lot Sizing with Setup Times.
 
-    A quarter of the first four periods' demands are 0. `utilization` is the share of capacity
-    that lot-for-lot would use on average; larger lots save setups, so 1 is tight but possible.
-    Capacity is never below what lot-for-lot needs in the first period.
+    A quarter of the first four periods' demands are 0. `utilization` is the share of capacity that
+    lot-for-lot would use on average; larger lots save setups, so 1 is tight but possible. Capacity
+    is never below what lot-for-lot needs in the first period.
+
+    Args:
+        items: The number of items.
+        periods: The number of periods.
+        utilization: How full the machine is, as above.
+        seed: The seed of the random numbers.
     """
     names, rng = _names(items), _rng(seed)
     shape = (len(names), checked("periods", periods, _Items))

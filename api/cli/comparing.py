@@ -84,27 +84,34 @@ def reproduce(
         str | None,
         Argument(metavar="[PAPER]", help="tunasar, tabu, chang, moon or zenon. [default: all]"),
     ] = None,
+    full: Annotated[
+        bool, Option("--full", help="Also run the experiments that take several minutes.")
+    ] = False,
     as_json: flags.Json = False,
 ) -> None:
-    """Recompute the papers' tables, beside the published values."""
+    """Recompute the tables of five published papers."""
     from lotwise.core.errors import unknown
     from lotwise.files.saved import FORMAT
     from lotwise.instances.bundled import published
     from lotwise.reproducing import PAPERS
+    from lotwise.reproducing.rows import Omitted
     from lotwise.views.terminal import print_reproduction, progress_line
 
     if paper and paper.lower() not in PAPERS:
         raise unknown("paper", paper, PAPERS)
     found = {}
     for name in [paper.lower()] if paper else PAPERS:
-        printed, rows = published(name), []
+        printed, rows, omitted = published(name), [], {}
         with progress_line(f"Recomputing {name}") as update:
-            for row in PAPERS[name](printed):
-                rows.append(vars(row) | {"verdict": row.verdict})
-                update(f"Recomputing {name}: {row.case}")
-        found[name] = {"source": printed["source"], "rows": rows}
+            for row in PAPERS[name](printed, full):
+                if isinstance(row, Omitted):
+                    omitted[row.table] = row.reason
+                else:
+                    rows.append(vars(row) | {"verdict": row.verdict})
+                    update(f"Recomputing {name}: {row.case}")
+        found[name] = {"source": printed["source"], "rows": rows, "not_reproduced": omitted}
         if not as_json:
-            print_reproduction(printed["source"], rows)
+            print_reproduction(printed["source"], rows, omitted)
     if as_json:
         print(json.dumps({"format": FORMAT, "papers": found}))
 

@@ -49,7 +49,7 @@ def _flag(metavar: str, text: str, *names: str) -> Any:
 
 def _reading(
     utilization: Annotated[
-        float | None, _flag("U", "Scale all demands to this load, as 0.95.")
+        float | None, _flag("U", "Scale demand to fill this share of the time, such as 0.95.")
     ] = None,
     sheet: Annotated[str | None, _flag("NAME", "The sheet of an xlsx workbook.")] = None,
     columns: Annotated[
@@ -58,11 +58,11 @@ def _reading(
     values: Annotated[
         list[str] | None, _flag("NAME=VALUE", "Supply a column that the file lacks.", "--set")
     ] = None,
-    hours_per_day: Annotated[float | None, _flag("H", "Working hours, to convert units.")] = None,
-    days_per_week: Annotated[float | None, _flag("D", "Working days, to convert units.")] = None,
-    days_per_year: Annotated[float | None, _flag("D", "Working days, to convert units.")] = None,
+    hours_per_day: Annotated[float | None, _flag("H", "Working hours in a day.")] = None,
+    days_per_week: Annotated[float | None, _flag("D", "Working days in a week.")] = None,
+    days_per_year: Annotated[float | None, _flag("D", "Working days in a year.")] = None,
     time_unit: Annotated[
-        str | None, _flag("UNIT", "Of a period, or of a header that names none.")
+        str | None, _flag("UNIT", "A period's length, or the unit where a header names none.")
     ] = None,
     encoding: Annotated[str | None, _flag("NAME", "Such as cp1250. [default: detected]")] = None,
     delimiter: Annotated[str | None, _flag("CHAR", "Between cells. [default: detected]")] = None,

@@ -22,12 +22,15 @@ def solve(
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
     window: Annotated[
-        int | None, Option(metavar="N", help="Plan on a rolling horizon, seeing N periods.")
+        int | None, Option(metavar="N", help="Plan period by period, seeing only N ahead.")
     ] = None,
     as_json: flags.Json = False,
     outputs: flags.Outputs = None,
 ) -> None:
-    """Find a schedule, replay it, and show its cost and gap."""
+    """Find a schedule, check it, and show what it costs.
+
+    The gap says how far that cost can be above the best possible, at most.
+    """
     from lotwise.core.values import money
     from lotwise.views.terminal import progress_line
 
@@ -77,7 +80,10 @@ def verify(
     as_json: flags.Json = False,
     outputs: flags.Outputs = None,
 ) -> None:
-    """Judge a schedule, or multipliers at a basic period."""
+    """Say whether your own schedule works, and what it costs.
+
+    It can also say whether multipliers fit the machine at a basic period.
+    """
     _check_outputs(outputs, source, schedule)
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
@@ -99,7 +105,11 @@ def verify(
 
 @flags.with_reading_flags
 def bound(reading: dict[str, Any], source: flags.ProblemName, as_json: flags.Json = False) -> None:
-    """Show the lower bounds and the common cycle's cost."""
+    """Show how cheap any cyclic schedule could be.
+
+    It also shows what the simplest one costs (every item once per cycle), and what more machine
+    time would save.
+    """
     from lotwise.files.saved import FORMAT
     from lotwise.views.terminal import print_bounds
 

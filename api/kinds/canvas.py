@@ -25,7 +25,7 @@ def axes(ax: Axes | None, height: float, title: str, width: float = WIDTH) -> Ax
     return ax
 
 
-def label(text: str, most: int = 24) -> str:
+def label(text: str, most: int = 36) -> str:
     """Users' text, cut short and safe from Matplotlib's mathematics."""
     text = "".join(c if c.isprintable() else " " for c in text)
     short = text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"

@@ -12,7 +12,12 @@ from lotwise.kinds import canvas
 def convergence(
     results: Result | Iterable[Result] | Mapping[str, Result], *, ax: Axes | None = None
 ) -> Axes:
-    """The best cost against time, above the lower bound. A mapping names the lines."""
+    """How the best cost fell while a search ran, above the lower bound.
+
+    Args:
+        results: One result, several, or a dict from a line's name to its result.
+        ax: The axes to draw on. By default a new figure is made.
+    """
     if isinstance(results, Mapping):
         named = list(results.items())
     else:
@@ -41,5 +46,5 @@ def convergence(
         if bound < top and (ceiling := 2 * top - bound) < found[-1]:
             ax.set_ylim(bound - 0.1 * (top - bound), ceiling)
     ax.ticklabel_format(axis="y", useOffset=False)
-    canvas.legend(ax)
+    ax.legend(loc="best", fontsize=9, framealpha=0.9, edgecolor="none")
     return ax

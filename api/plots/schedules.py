@@ -30,7 +30,7 @@ def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes
 
 
 def product_wheel(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
-    """The cycle clockwise from the top. Where labels collide, the longer run keeps its own.
+    """The cycle as a ring, clockwise from the top, with a key that names up to 30 items.
 
     Args:
         subject: A result of a cyclic problem, or the problem itself.

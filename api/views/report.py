@@ -39,6 +39,7 @@ def _render(
         reasons=shortened(getattr(subject, "reasons", ())),
         notes=shortened(subject.notes),
         pictures=pictures,
+        glossary=summary.GLOSSARY,
         listings=kind_of(problem).listings(problem, schedule, subject.details, rows)
         if schedule is not None
         else [],

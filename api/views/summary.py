@@ -6,27 +6,43 @@ from lotwise.core.verdict import Schedule, Verdict
 from lotwise.kinds.kind import Details
 from lotwise.kinds.table import kind_of
 
+GLOSSARY = {
+    "Replay": "lotwise played the schedule through, checked every limit, and added up its cost.",
+    "Lower bound": "A cost that is proven to be at or below that of every possible schedule.",
+    "Gap": "The cost over the lower bound. A better schedule, if one exists, saves at most this.",
+    "Setup": "Getting the machine ready for an item. Its cost and time are the same for any lot.",
+    "Holding": "The cost of keeping stock, such as interest and storage.",
+}
+
 
 def status(result: Result) -> str:
     if result.status == "optimal":
-        return f"optimal among {result.among}" if result.among else "optimal"
+        return f"optimal among {result.among}" if result.among else "optimal: nothing is cheaper"
     if result.among and result.class_bound:
         return f"feasible; {result.among} cost at least {money(result.class_bound)}"
-    return "feasible"
+    return "feasible: it works, but a cheaper one may exist"
 
 
 def facts(result: Result) -> dict[str, str]:
     problem = problem_of(result)
-    gap = "" if result.gap is None else f" (gap {result.gap:.2%})"
     cost, *rest = schedule_facts(problem, result.schedule, result.cost, result.details).items()
     return {
-        "Method": f"{result.method}, {result.seconds:.2f} s",
-        "Status": f"{status(result)}; the replay passed",
+        "Method": f"{result.method}, {result.seconds:.2f} s; the replay passed",
+        "Status": status(result),
         cost[0]: cost[1],
-        "Lower bound": money(result.lower_bound) + gap,
+        **_gap(result),
         **_saving(problem, result.cost),
         **dict(rest),
     }
+
+
+def _gap(result: Result) -> dict[str, str]:
+    if result.status == "optimal" and not result.among:
+        return {"Lower bound": f"{money(result.lower_bound)}, so the gap is 0"}
+    found = {"Lower bound": f"{money(result.lower_bound)}: no schedule can cost less"}
+    if result.gap is not None:
+        found["Gap"] = f"{result.gap:.2%}: the cost is at most this far above the best possible"
+    return found
 
 
 def facts_of(problem: Problem, subject: Result | Verdict) -> dict[str, str]:
@@ -62,4 +78,4 @@ def _saving(problem: Problem, cost: float) -> dict[str, str]:
     saved = round(1 - cost / base, 9) + 0.0
     if saved < 0:
         return {"Saving": f"none: {-saved:.1%} dearer than {name} ({money(base)})"}
-    return {"Saving": f"{saved:.1%} over {name} ({money(base)})"}
+    return {"Saving": f"{saved:.1%} against {name} ({money(base)})"}

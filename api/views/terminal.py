@@ -88,18 +88,22 @@ def print_verdict(problem: Problem, verdict: Verdict) -> None:
 def print_bounds(problem: Problem, bounds: Bounds) -> None:
     print_lines([kind_of(problem).heading(problem), ""], "bold")
     unit = kind_of(problem).cost_unit(problem)
+    span = getattr(problem, "time_unit", "") or "time unit"
+    price = f"one more {span} of it would save {figure(bounds.machine_price)}"
     facts = {
-        "Independent solution": money(bounds.independent) + unit,
-        "TCL bound": money(bounds.tcl) + unit,
-        "With group setups": money(bounds.lower_bound) + unit,
-        "Common cycle": f"{money(bounds.common_cycle)}{unit} (a schedule, so an upper bound)",
-        "Price of machine time": figure(bounds.machine_price) + unit,
+        "Independent solution": f"{money(bounds.independent)}{unit}, with a machine each",
+        "Tight lower bound (TCL)": f"{money(bounds.tcl)}{unit}: no schedule can cost less",
+        "With group setups": f"{money(bounds.lower_bound)}{unit}: nor less than this",
+        "Common cycle": f"{money(bounds.common_cycle)}{unit}, making every item once per cycle",
+        "Price of machine time": price
+        if bounds.machine_price
+        else "0: the bound has time to spare",
     }
     if bounds.lower_bound == bounds.tcl:
         del facts["With group setups"]
     print_facts(facts)
     rows = [(item, figure(time)) for item, time in bounds.cycle_times.items()]
-    print_listing(Listing("Items", ("Item", "TCL cycle time"), rows, len(rows)))
+    print_listing(Listing("Items", ("Item", f"Ideal {span}s between runs"), rows, len(rows)))
 
 
 def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:
@@ -145,24 +149,34 @@ def print_trials(trials: Sequence[Trial]) -> None:
         print_lines([problem], "bold")
         header = ("Method", "Verdict", *["Seed"] * seeded, "Cost", "Gap", "Seconds")
         print_listing(Listing("Runs", header, rows, len(rows), labels=2))
+        notes.append("The gap is how far a cost can be above the best possible, at most.")
         if any("slowed" in row[1] for row in rows):
             notes.append("A slowed schedule's gap is to a lower bound of its own.")
         print_lines([*dict.fromkeys(notes), ""])
 
 
-def print_reproduction(source: str, rows: Sequence[Mapping[str, Any]]) -> None:
+def print_reproduction(
+    source: str, rows: Sequence[Mapping[str, Any]], omitted: Mapping[str, str]
+) -> None:
+    def shown(row: Mapping[str, Any], key: str) -> str:
+        return "?" if row[key] is None else f"{row[key]:.{max(row['decimals'], 2)}f}"
+
     print_lines([source], "bold")
     reasons = list(dict.fromkeys(row["reason"] for row in rows if row["reason"]))
-    cells = [
-        (
-            row["case"],
-            *(f"{row[key]:.{max(row['decimals'], 2)}f}" for key in ("published", "ours")),
-            row["verdict"] + (f" ({reasons.index(row['reason']) + 1})" if row["reason"] else ""),
-        )
-        for row in rows
-    ]
-    print_listing(Listing("Rows", ("Case", "Published", "Ours", "Verdict"), cells, len(cells)))
-    print_lines([*(f"({n}) {reason}" for n, reason in enumerate(reasons, 1)), ""])
+    marks = {"": ""} | {reason: f" ({n})" for n, reason in enumerate(reasons, 1)}
+    for table in dict.fromkeys(row["table"] for row in rows):
+        cells = [
+            (r["case"], shown(r, "published"), shown(r, "ours"), r["verdict"] + marks[r["reason"]])
+            for r in rows
+            if r["table"] == table
+        ]
+        print_lines(["", table], "bold")
+        print_listing(Listing("Rows", ("Case", "Published", "Ours", "Verdict"), cells, len(cells)))
+    print_lines(["", *(f"({n}) {reason}" for n, reason in enumerate(reasons, 1))])
+    if any(row["verdict"] == "other sample" for row in rows):
+        print_lines(["Other sample: it rests on random draws, which cannot be the paper's own."])
+    print_lines(["", "Not recomputed"], "bold")
+    print_lines([*(f"{table}: {reason}" for table, reason in omitted.items()), ""])
 
 
 @contextmanager

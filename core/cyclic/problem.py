@@ -22,14 +22,28 @@ from lotwise.core.values import (
 
 COLUMNS = ("demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost")
 GROUP_COLUMNS = ("group_setup_time", "group_setup_cost")
+SAME_UNIT = "Check that both rates are per the same unit of time, or name the units in the headers."
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class CyclicProblem:
-    """Items with constant demand that share one machine. Immutable, and checked when built.
+    """Items with steady demand that share one machine. It cannot be changed once it is built.
 
-    Each column is one number for all items or one per item, all in one time unit.
-    `groups` names each item's group; the items of a group repeat its setup time and cost.
+    Each column is one number for all the items, or a list with one for each. All use one unit of
+    time.
+
+    Args:
+        items: The items' names.
+        demand_rate: Units used per unit of time. An item with 0 is never made.
+        production_rate: Units made per unit of time while the item runs.
+        setup_time: The machine's time before each run.
+        setup_cost: The cost of each run.
+        holding_cost: The cost of keeping one unit in stock for one unit of time.
+        groups: The name of each item's group, if a change of group needs a setup of its own.
+        group_setup_time: That setup's time. The items of a group all repeat it.
+        group_setup_cost: That setup's cost, likewise.
+        name: A name for headings.
+        time_unit: The name of the unit of time, such as "day", for headings and conversions.
     """
 
     kind: ClassVar[str] = "cyclic"
@@ -77,7 +91,7 @@ class CyclicProblem:
 
     def _rate_faults(self) -> list[str]:
         return [
-            f"item {item!r}, production_rate: {p:g} is not above its demand_rate {d:g}"
+            f"item {item!r}, production_rate: {p:g} is not above its demand_rate {d:g}. {SAME_UNIT}"
             for item, d, p in zip(self.items, self.demand_rate, self.production_rate)
             if d > 0 and p <= d
         ]
@@ -110,7 +124,8 @@ class CyclicProblem:
             raise (InfeasibleError if proven else InputError)(
                 f"Utilization is {figure(100 * self.utilization)}% (the sum of demand_rate / "
                 "production_rate); it must be below 100% to leave time for setups. "
-                f"Item {self.items[heaviest]!r} takes the most, {self.load[heaviest]:.1%}."
+                f"Item {self.items[heaviest]!r} takes the most, {self.load[heaviest]:.1%}. "
+                + SAME_UNIT
             )
 
     @cached_property
@@ -126,6 +141,7 @@ class CyclicProblem:
 
     @cached_property
     def utilization(self) -> float:
+        """The share of the machine's time that production takes, without setups."""
         return float(self.load.sum())
 
     @cached_property
@@ -142,12 +158,20 @@ class CyclicProblem:
         return bool(costly and self.group_index.any())
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some of the constructor's arguments changed."""
+        """A checked copy with some columns changed.
+
+        Args:
+            **changes: Any of the constructor's arguments.
+        """
         kept = ("items", *COLUMNS, "groups", *GROUP_COLUMNS, "name", "time_unit")
         return type(self)(**{**{name: getattr(self, name) for name in kept}, **changes})
 
     def subset(self, positions: Sequence[int]) -> Self:
-        """The problem of the items at these positions alone."""
+        """The problem of some of the items alone.
+
+        Args:
+            positions: The positions of those items, counted from 0.
+        """
         chosen = list(positions)
         return self.replace(
             items=[self.items[i] for i in chosen],
@@ -161,7 +185,11 @@ class CyclicProblem:
         return self if len(wanted) == len(self) else self.subset(wanted)
 
     def at_utilization(self, utilization: float) -> Self:
-        """All demands scaled by one factor, so that the loads add up to `utilization`."""
+        """A copy with all the demands scaled by one factor.
+
+        Args:
+            utilization: The share of the machine's time that production is to take, such as 0.95.
+        """
         if positive(utilization, "utilization") >= 1:
             raise InputError(
                 f"A utilization of {utilization:g} is 100% or more, which leaves no time for "

@@ -11,7 +11,14 @@ from lotwise.core.values import LARGEST, positive
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """Production of `quantity` from `start` for `duration`. Its setup ends at `start`."""
+    """One stretch of production in a cyclic schedule.
+
+    Attributes:
+        item: The item's name.
+        start: When production begins. The setup lies just before it.
+        duration: How long production lasts.
+        quantity: How much is made.
+    """
 
     item: str
     start: float
@@ -42,7 +49,12 @@ class Run:
 
 @dataclass(frozen=True, init=False, repr=False)
 class CyclicSchedule:
-    """Runs that repeat every `cycle_length`. Time wraps around the cycle."""
+    """Runs that repeat for ever. A run that passes the end of the cycle goes on at its start.
+
+    Args:
+        cycle_length: The time after which the runs repeat.
+        runs: The runs of one cycle, in any order.
+    """
 
     cycle_length: float
     runs: tuple[Run, ...]

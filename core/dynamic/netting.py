@@ -17,7 +17,7 @@ def other_columns(problem: DynamicProblem, honoured: tuple[str, ...] = CLASSICAL
 def require_columns(problem: DynamicProblem, honoured: tuple[str, ...], method: str) -> None:
     if columns := other_columns(problem, honoured):
         raise InputError(
-            f"{method} cannot honour the column {' or '.join(columns)}. Use milp or auto."
+            f"{method} cannot honour the column {' or '.join(columns)}. Use --method auto."
         )
 
 

@@ -15,6 +15,14 @@ from lotwise.core.values import Floats, Ints, number_fault, numbers
 
 @dataclass(frozen=True, slots=True)
 class Lot:
+    """What is made of one item in one period.
+
+    Attributes:
+        item: The item's name. The only item of a problem that names none is called "item".
+        period: The label of the period in which it is made.
+        quantity: How much is made.
+    """
+
     item: str
     period: str
     quantity: float
@@ -35,7 +43,11 @@ class Lot:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LotPlan:
-    """Lots by item and period. They are kept in arrays, so that a catalogue's plan stays small."""
+    """The lots of a dynamic problem. They are kept in arrays, so that a large plan stays small.
+
+    Args:
+        lots: The lots, in any order.
+    """
 
     _items: tuple[str, ...]
     _periods: tuple[str, ...]
@@ -59,7 +71,12 @@ class LotPlan:
 
     @classmethod
     def from_quantities(cls, problem: DynamicProblem, quantities: ArrayLike) -> Self:
-        """From one quantity per period, or a table of (items, periods)."""
+        """A plan from a table of quantities.
+
+        Args:
+            problem: The problem that the plan is for.
+            quantities: One quantity for each period, or one such row for each item.
+        """
         faults: list[str] = []
         table = numbers(quantities, problem.shape, "quantity", problem.place, faults)
         raise_faults(faults)
@@ -70,7 +87,11 @@ class LotPlan:
         return plan
 
     def quantities(self, problem: DynamicProblem) -> Floats:
-        """The plan as a table of (items, periods). Lots of one item in one period add up."""
+        """The plan as a table with a row for each item. Lots of an item in one period add up.
+
+        Args:
+            problem: The problem that the plan is for.
+        """
         rows = _positions(self._items, problem.items, "item")[self._item]
         columns = _positions(self._periods, problem.periods, "period")[self._period]
         cells = rows * len(problem.periods) + columns

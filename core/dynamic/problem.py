@@ -30,11 +30,29 @@ ONLY_ITEM = "item"
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class DynamicProblem:
-    """Demand per period for one item or many. Immutable, and checked when built.
+    """A demand for each period, for one item or many. It cannot be changed once it is built.
 
-    Columns broadcast as in numpy to (items, periods): one number, one per period, a column
-    `[[a], [b]]` with one per item, or a full table. `initial_inventory` has one value per item,
-    and `capacity` one per period. An infinite `backorder_cost` forbids backorders.
+    A column may be one number, a list with one for each period, a column `[[a], [b]]` with one for
+    each item, or a full table with a row for each item.
+
+    Args:
+        demand: What is needed in each period.
+        setup_cost: The cost of making any of the item in a period.
+        holding_cost: The cost of each unit in stock at the end of a period.
+        items: The items' names.
+        periods: The periods' labels; by default 1, 2, 3 and so on.
+        unit_cost: The cost of each unit made.
+        initial_inventory: The stock before the first period: one number for each item.
+        safety_stock: The least stock at the end of a period.
+        min_lot: The smallest quantity worth making.
+        lot_multiple: Lots come in whole multiples of this, such as a pallet. 0 means any size.
+        max_inventory: The most stock at the end of a period.
+        backorder_cost: The cost of each unit of demand that is still waiting at the end of a
+            period. If it is infinite, no demand may wait.
+        capacity: The machine's time, which all the items share: one number for each period.
+        setup_time: The machine's time for each lot.
+        unit_time: The machine's time for each unit.
+        name: A name for headings.
     """
 
     kind: ClassVar[str] = "dynamic"
@@ -102,7 +120,12 @@ class DynamicProblem:
         return numbers(values, self.shape, column, self.place, faults, unlimited)
 
     def place(self, i: int | None = None, t: int | None = None) -> str:
-        """An item and period by their labels, for messages."""
+        """An item and a period by their labels, for messages.
+
+        Args:
+            i: The item's position, counted from 0.
+            t: The period's position.
+        """
         item = [f"item {self.items[i]!r}"] if i is not None else []
         return ", ".join(item + ([f"period {self.periods[t]}"] if t is not None else []))
 
@@ -111,19 +134,32 @@ class DynamicProblem:
         return len(self.items), len(self.periods)
 
     def uses(self, column: str) -> bool:
-        """Whether an optional column has any value that switches it on."""
+        """Whether an optional column has any value that switches it on.
+
+        Args:
+            column: The column's name, such as "capacity".
+        """
         values = getattr(self, column)
         # A broadcast axis repeats one value; looking at it once keeps large catalogues fast.
         distinct = values[tuple(slice(None if stride else 1) for stride in values.strides)]
         return bool((distinct != OPTIONAL[column]).any())
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some of the constructor's arguments changed."""
+        """A checked copy with some columns changed.
+
+        Args:
+            **changes: Any of the constructor's arguments.
+        """
         kept = ("items", "periods", *COLUMNS, *OPTIONAL, "name")
         return type(self)(**{**{name: getattr(self, name) for name in kept}, **changes})
 
     def subset(self, items: slice | Ints = slice(None), periods: slice = slice(None)) -> Self:
-        """A range of the items and periods. The opening stock stays that of the first period."""
+        """Part of the problem. The opening stock stays what it was.
+
+        Args:
+            items: A slice of the items, or their positions.
+            periods: A slice of the periods.
+        """
         tables = [c for c in (*COLUMNS, *OPTIONAL) if c not in ("initial_inventory", "capacity")]
         return self.replace(
             items=self.items[items] if isinstance(items, slice) else [self.items[i] for i in items],

@@ -33,7 +33,8 @@ def adopt(schedule: object, problem: CyclicProblem) -> CyclicSchedule:
 def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> CyclicSchedule:
     adopt_item_column(table)
     table.require(
-        ["start"] if {"duration", "end"} & set(table.named) else ["start", "quantity"], "add it"
+        ["start"] if {"duration", "end"} & set(table.named) else ["start", "quantity"],
+        settable=False,
     )
     _cycle_from_title(table)
     present = [name for name in (*_TIMES, "quantity") if name in table.named]

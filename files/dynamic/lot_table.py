@@ -38,7 +38,7 @@ def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotP
     if table.periods:
         adopt_item_column(table)
     else:
-        table.require(["quantity"], "add it")
+        table.require(["quantity"], settable=False)
     table.warn_of_unused({"item", "period", "quantity"})
     columns = table.periods or [table.named["quantity"]]
     numbers = Numbers(table, columns, settings.decimal)

@@ -97,7 +97,7 @@ def label_index(known: Sequence[str]) -> dict[str, int]:
 def label_positions(table: Table, name: str, known: Sequence[str], numbers: Numbers) -> Ints:
     if name not in table.named and len(known) == 1:
         return np.zeros(len(table.lines), int)
-    table.require([name], "add it")
+    table.require([name], settable=False)
     column, index = table.named[name], label_index(known)
     labels = column.labels()
     for record, label in enumerate(labels):

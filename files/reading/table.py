@@ -56,13 +56,17 @@ class Table:
                 parts.append(f"{name} {str(label.cells[record])[:60]!r}")
         return ", ".join([*parts, f"column {column.header or column.position!r}"])
 
-    def require(self, names: list[str], flags: str = "--set {0}=VALUE") -> None:
+    def require(self, names: list[str], settable: bool = True) -> None:
         if missing := [name for name in names if name not in self.named]:
             headers = [c.header for c in (*self.named.values(), *self.others) if c.header]
+            # One value for every row makes no sense for labels or for the demand.
+            alike = [name for name in missing if settable and name not in ("item", "demand")]
+            sets = " ".join(f"--set {name}=VALUE" for name in alike)
             raise InputError(
                 f"{self.name} has no column for {' or '.join(missing)}. Its headers are "
-                f"{', '.join(shortened([repr(h[:40]) for h in headers], 15))}. Use --column "
-                f"{missing[0]}=HEADER to name one, or {flags.format(missing[0])}."
+                f"{', '.join(shortened([repr(h[:40]) for h in headers], 15))}. If one of them is "
+                f'it, add --column "{missing[0]}=HEADER". '
+                + (f"To give every row one value, add {sets}." if alike else "Otherwise add it.")
             )
 
     def warn_of_unused(self, used: set[str]) -> None:
@@ -71,7 +75,7 @@ class Table:
         for column in sorted(unused, key=lambda column: column.position)[:200]:
             close = get_close_matches(plain_words(column.header).replace(" ", "_"), free, 1, 0.7)
             hint = (
-                f" If it is {close[0]}, add --column '{close[0]}={column.header}'." if close else ""
+                f' If it is {close[0]}, add --column "{close[0]}={column.header}".' if close else ""
             )
             title = (
                 repr(column.header) if column.header else f"{column.position}, without a header,"
@@ -87,7 +91,8 @@ def read_table(grid: Grid, headers: Headers, settings: Settings) -> Table:
         first = ", ".join(str(cell)[:30] for cell in next(filter(None, rows))[:8])
         raise InputError(
             f"{grid.name} has no header that lotwise knows; it begins {first!r}. "
-            "`lotwise template` shows the columns, and --column NAME=HEADER maps your own."
+            "`lotwise template cyclic` and `lotwise template dynamic` show the columns that it needs. "
+            'To keep your own headers, say what each holds, as in --column "demand=Sales 2027".'
         )
     if len(rows) * max(map(len, rows)) > 2 * MOST_CELLS:
         raise InputError(
@@ -204,7 +209,7 @@ def _assign(table: Table, columns: list[Column]) -> None:
             raise InputError(
                 f"{table.name}: the columns {rival.header!r} and {column.header!r} could both be "
                 f"{column.meaning.column}. Rename one, or choose with "
-                f"--column '{column.meaning.column}={rival.header}'."
+                f'--column "{column.meaning.column}={rival.header}".'
             )
         else:
             table.others.append(column)

@@ -51,10 +51,17 @@ def elmaghraby_model(
     *,
     warm_start: Sequence[int] | None = None,
 ) -> pyo.ConcreteModel:
-    """`starts_in[item, j]` is 1 if the item is first made in period j, counted from 0.
+    """Can each item be given a first period so that no period is overfull? Use `solve_model`.
 
-    Loads are shares of the basic period. Without `basic_period`, the model finds the smallest
-    one that fits, as `model.basic_period`. `warm_start` holds a first period for each item.
+    `starts_in[item, j]` is 1 if the item is first made in period j, counted from 0. Loads are
+    shares of the basic period.
+
+    Args:
+        problem: A cyclic problem.
+        multipliers: For each item, the basic periods between its runs.
+        basic_period: The length of a period. Without it, the model finds the shortest that fits, as
+            `model.basic_period`.
+        warm_start: A first period for each item, to try first.
     """
     k = periods.whole_numbers(problem, multipliers, "multipliers")
     count = periods.period_count(k)

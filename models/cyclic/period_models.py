@@ -40,7 +40,16 @@ OPTIONS = {
 
 @dataclass(frozen=True)
 class PeriodSolution:
-    """`cost` is the model's, for equal intervals. Only `status` and `bound` hold without one."""
+    """What `solve_periods` finds. Without a solution, only `status` and `bound` hold.
+
+    Attributes:
+        status: "optimal", "feasible", "infeasible" or "undecided".
+        bound: No solution of the model costs less than this.
+        cost: The model's cost, which assumes that each item runs at equal intervals.
+        basic_period: The length of a period.
+        multipliers: For each item, the periods between its runs.
+        first_periods: The period of each item's first run, counted from 0.
+    """
 
     status: str
     bound: float
@@ -57,10 +66,16 @@ def basic_period_model(
     ceiling: float | None = None,
     warm_start: Sequence[int] | None = None,
 ) -> pyo.ConcreteModel:
-    """Bomberger's problem: one period holds a lot of every item. Solve it with `solve_periods`.
+    """Bomberger's problem: one period holds a lot of every item. Use `solve_periods`.
 
-    `chosen[item, k, 0]` is 1 for the item's multiplier. Choices that cannot cost `ceiling` or less
-    are left out; by default that is the common cycle's cost. `warm_start` holds multipliers.
+    `chosen[item, k, 0]` is 1 for the item's multiplier k.
+
+    Args:
+        problem: A cyclic problem.
+        policy: Multipliers may be any "integer", or only a "power-of-two".
+        ceiling: A cost that is known to be reachable; by default the common cycle's. Choices that
+            must cost more are left out.
+        warm_start: Multipliers to try first.
     """
     policy = checked("policy", policy, Policy)
     return bomberger_model(_ungrouped(problem), policy, ceiling, warm_start, Search())
@@ -78,7 +93,7 @@ def bomberger_model(
     low, high = ranges.bomberger_period_range(problem, ceiling)
     limits = ranges.bomberger_multiplier_limits(problem, low)
     if ranges.cut_short(limits):
-        raise InputError("The basic period model is too large for this problem. Use auto.")
+        raise InputError("The basic period model is too large for this problem. Use --method auto.")
     options = (ranges.allowed_multipliers(policy, limit) for limit in limits)
     model = _period_model("Basic period", problem, options, 1, (low, high), ceiling, search)
     if warm_start is not None:
@@ -93,10 +108,16 @@ def extended_basic_period_model(
     ceiling: float | None = None,
     warm_start: tuple[Sequence[int], Sequence[int]] | None = None,
 ) -> pyo.ConcreteModel:
-    """Multipliers that divide `horizon`, with no period overfull. Solve it with `solve_periods`.
+    """Choose multipliers and first periods so that no period is overfull. Use `solve_periods`.
 
     `chosen[item, k, j]` is 1 if the item is made every k periods from period j, counted from 0.
-    `ceiling` is as in `basic_period_model`. `warm_start` holds multipliers and first periods.
+
+    Args:
+        problem: A cyclic problem.
+        horizon: The number of periods in the cycle. Each multiplier divides it.
+        ceiling: A cost that is known to be reachable; by default the common cycle's. Choices that
+            must cost more are left out.
+        warm_start: Multipliers and first periods to try first.
     """
     problem, horizon = _ungrouped(problem), checked("horizon", horizon, Count)
     if horizon > periods.MOST_PERIODS:
@@ -160,7 +181,9 @@ def _period_model(
     for i, (item, each) in enumerate(zip(problem.items, options)):
         each = each[(each * low <= longest[i]) & (each * high >= shortest[i])]
         if (len(paces) + len(each)) * (horizon + 40) > MOST_ENTRIES:
-            raise InputError(f"The {name.lower()} model is too large for this problem. Use auto.")
+            raise InputError(
+                f"The {name.lower()} model is too large for this problem. Use --method auto."
+            )
         if not len(each):
             raise InputError(
                 f"No {name.lower()} schedule costs as little as the ceiling {ceiling:g}."
@@ -263,7 +286,12 @@ def _start(model: pyo.ConcreteModel, k: Sequence[int], first: Sequence[int], per
 
 
 def solve_periods(model: pyo.ConcreteModel, *, time_limit: float | None = None) -> PeriodSolution:
-    """Solve either model, adding tangents until the true cost of its schedule meets its bound."""
+    """Solve a model of basic periods, adding tangents until its true cost meets its bound.
+
+    Args:
+        model: From `basic_period_model` or `extended_basic_period_model`.
+        time_limit: Seconds. By default there is no limit.
+    """
     search = Search(math.inf if time_limit is None else time_limit)
     unit, solver = pyo.value(model.ceiling), Solver(model, **OPTIONS)
     best, bound = PeriodSolution("undecided", 0.0), 0.0

@@ -15,7 +15,16 @@ from lotwise.models.solver import Solver
 
 @dataclass(frozen=True)
 class TclSolution:
-    """`bound` is valid after any round of cuts; `converged` says that it is the model's optimum."""
+    """What `solve_tcl` finds.
+
+    Attributes:
+        bound: No schedule costs less than this. It holds after any round of cuts.
+        machine_price: What one more unit of machine time would save.
+        cycle_times: The time between each item's runs.
+        converged: Whether `bound` is the model's optimum.
+        rounds: The bound after each round.
+        linear_model: The linear model with all its tangents, which `write_lp` can export.
+    """
 
     bound: float
     machine_price: float
@@ -26,10 +35,13 @@ class TclSolution:
 
 
 def tcl_model(problem: CyclicProblem) -> pyo.ConcreteModel:
-    """Minimise the sum of A/T + H T/2 while the setups fit in the spare time. Use `solve_tcl`.
+    """The tight lower bound: the cheapest cycle times whose setups fit. Use `solve_tcl`.
 
-    `cycle_time[item]` is in the problem's time unit. The variable behind it, `stretch`, is
+    `cycle_time[item]` is in the problem's unit of time. The variable behind it, `stretch`, is
     measured against a cycle time that is surely long enough, so tolerances ignore the unit.
+
+    Args:
+        problem: A cyclic problem.
     """
     problem = solvable(problem)
     model = pyo.ConcreteModel("TCL bound")
@@ -62,10 +74,15 @@ def solve_tcl(
     time_limit: float | None = None,
     warm_start: Mapping[str, float] | None = None,
 ) -> TclSolution:
-    """Solve a `tcl_model`, with any linear constraints that were added to it.
+    """Solve the TCL model as a series of linear programmes.
 
-    HiGHS has no nonlinear solver, so 1/T is bounded from below by its tangents, adding those at
-    each round's solution. `warm_start` gives cycle times at which to place the first ones.
+    HiGHS has no nonlinear solver, so 1/T is bounded from below by its tangents. Each round adds
+    those at its own solution.
+
+    Args:
+        model: From `tcl_model`, with any linear constraints of your own.
+        time_limit: Seconds. By default there is no limit.
+        warm_start: A cycle time for each item, at which to place the first tangents.
     """
     search = Search(math.inf if time_limit is None else time_limit)
     unit = sum(model.holding_factor[i] * model.scale[i] for i in model.item) / len(model.item)

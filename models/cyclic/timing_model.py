@@ -13,10 +13,15 @@ from lotwise.models.solver import Solved, Solver
 
 
 def timing_model(problem: CyclicProblem, sequence: Iterable[object]) -> pyo.ConcreteModel:
-    """Dinkelbach's QP: minimise the cost per cycle less `rate` times its length.
+    """The best times for a given order of runs, as a quadratic model. Use `solve_timing`.
 
-    `start[j]`, `covers[j]` and `cycle` are in multiples of `time_unit`; `cycle_length` and
-    `cost` are in the problem's units. `solve_timing` moves `rate` to the least cost.
+    It minimises the cost per cycle less `rate` times the cycle's length, which is Dinkelbach's way
+    to minimise a ratio. `start[j]`, `covers[j]` and `cycle` are in multiples of `time_unit`;
+    `cycle_length` and `cost` are in the problem's units.
+
+    Args:
+        problem: A cyclic problem.
+        sequence: The item of each run, in order, such as `["A", "B", "A", "C"]`.
     """
     problem = solvable(problem)
     runs = sequence_of(problem, sequence)
@@ -55,7 +60,12 @@ def timing_model(problem: CyclicProblem, sequence: Iterable[object]) -> pyo.Conc
 
 
 def solve_timing(model: pyo.ConcreteModel, *, time_limit: float | None = None) -> Solved:
-    """Solve a `timing_model`. The result's `objective` is the cost per unit time."""
+    """Solve a timing model. The result's `objective` is the cost per unit of time.
+
+    Args:
+        model: From `timing_model`.
+        time_limit: Seconds. By default there is no limit.
+    """
     search, cost = Search(math.inf if time_limit is None else time_limit), None
     for _ in search.steps(50):
         solved = Solver(model).solve(search.remaining)

@@ -23,11 +23,17 @@ def vemuganti_model(
     *,
     warm_start: Sequence[float] | None = None,
 ) -> pyo.ConcreteModel:
-    """`start[item]` is when the item's first setup begins, in basic periods.
+    """Can equal lots at equal intervals be placed without overlap? Use `solve_model`.
 
-    Two items meet again every gcd(k_i, k_j) periods, and must share that span without overlap.
-    Without `basic_period`, the model finds the smallest one that fits, as `model.basic_period`.
-    `warm_start` holds a start for each item.
+    `start[item]` is when the item's first setup begins, in basic periods. Two items meet again
+    every gcd(k_i, k_j) periods, and must share that span.
+
+    Args:
+        problem: A cyclic problem.
+        multipliers: For each item, the basic periods between its runs.
+        basic_period: The length of a period. Without it, the model finds the shortest that fits, as
+            `model.basic_period`.
+        warm_start: A start for each item, to try first.
     """
     k = periods.whole_numbers(problem, multipliers, "multipliers")
     multiplier, latest = dict(zip(problem.items, k)), dict(zip(problem.items, distinct_offsets(k)))

@@ -38,10 +38,14 @@ class _Cell(NamedTuple):
 def lot_sizing_model(
     problem: DynamicProblem, *, warm_start: LotPlan | None = None
 ) -> pyo.ConcreteModel:
-    """`make`, `setup`, `stock` and `backlog` by item label and period, counted from 0.
+    """The mixed-integer model of a dynamic problem, with every column. Use `solve_model`.
 
-    Facility-location rows tighten the stock balances. `warm_start` is a plan whose setups become
-    the variables' first values.
+    `make`, `setup`, `stock` and `backlog` are indexed by the item's name and the period, counted
+    from 0. Facility-location rows tighten the stock balances.
+
+    Args:
+        problem: A dynamic problem.
+        warm_start: A plan whose setups become the variables' first values.
     """
     model = tightened_model(problem, Search())
     if warm_start is not None:
@@ -59,7 +63,7 @@ def check_size(problem: DynamicProblem) -> None:
     if problem.demand.size > MOST_CELLS:
         raise InputError(
             f"The MILP takes up to {MOST_CELLS:,} items times periods, not "
-            f"{problem.demand.size:,}. Plan a shorter horizon, or use --window."
+            f"{problem.demand.size:,}. Plan a shorter horizon, or a few periods at a time with --window N."
         )
 
 

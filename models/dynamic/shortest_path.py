@@ -33,10 +33,14 @@ def unavoidable_holding(problem: DynamicProblem) -> float:
 def shortest_path_model(
     problem: DynamicProblem, *, warm_start: LotPlan | None = None
 ) -> pyo.ConcreteModel:
-    """`flow[item, t, u]` is 1 if a lot in period t covers periods t to u - 1, counted from 0.
+    """Wagner and Whitin's problem as a shortest path. Use `solve_model`.
 
-    The flows are binary, so added constraints keep their meaning, although the linear
-    relaxation is already whole. `warm_start` is a plan whose setups give the first path.
+    `flow[item, t, u]` is 1 if a lot in period t covers periods t to u - 1, counted from 0. The
+    flows are binary, so that added constraints keep their meaning.
+
+    Args:
+        problem: A dynamic problem without limits on lots, stock or capacity.
+        warm_start: A plan whose setups give the first path.
     """
     require_columns(problem, CLASSICAL, "The shortest-path model")
     items, last = problem.shape

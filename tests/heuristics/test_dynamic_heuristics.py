@@ -147,3 +147,18 @@ def test_verify_says_what_the_optimum_would_save():
     verdict = lotwise.verify(problem, plan, saving=True)
     assert verdict.cost == 158
     assert verdict.details["optimum"] == {"cost": 94, "saving": 64, "proven": True}
+
+
+def test_the_papers_scheme_mates_one_pair_a_generation(monkeypatch):
+    pools = []
+
+    def watched(rng, pool):
+        pools.append(pool.copy())
+        return crossed(rng, pool)
+
+    monkeypatch.setattr("lotwise.heuristics.dynamic.setup_searches.genetic.crossed", watched)
+    result = lotwise.solve("zenon-2", "genetic", scheme="one-pair", iterations=2000, patience=2000)
+    assert [len(pool) for pool in pools] == [2] * 2000
+    assert (pools[0][0] & pools[0][1])[1:].any()
+    assert [point.cost for point in result.progress if not point.iteration][-1] == 95
+    assert result.cost in (94, 95)  # The optimum, or the paper's own result.

@@ -18,7 +18,7 @@ HAM = lotwise.load("ham")
 def test_the_printed_equation_gives_the_papers_tables(table, modified, trials):
     cycle = GroupCycle(HAM, modified, printed=True)
     ours = [[list(each), round(cycle.cost(each), 2)] for each in trials(cycle, Search())]
-    assert ours == published("moon")[table]
+    assert ours == [row[:2] for row in published("moon")[table]]
 
 
 @pytest.mark.parametrize(
@@ -65,3 +65,10 @@ def test_generator_follows_tables_6_and_7(items, groups, level, low):
     assert problem == random_grouped(items, level, seed=1) != random_grouped(items, level, seed=2)
     assert (len(problem), len(set(problem.groups))) == (items, groups)
     assert low <= problem.utilization <= low + 0.2
+
+
+def test_the_printed_equation_gives_the_published_sequence_and_its_replay():
+    result = lotwise.solve("ham", "moon-genetic", equation="printed", iterations=1000)
+    assert result.details["frequencies"] == [6, 7, 2, 3, 4]
+    assert (result.details["printed_cost"], result.cost) == pytest.approx((24.85, 25.62), abs=0.005)
+    assert "24.846" in result.notes[0] and not all(result.details["starts_at_zero_stock"])

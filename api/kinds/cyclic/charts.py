@@ -1,6 +1,5 @@
 """The charts of a cyclic schedule."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -8,22 +7,20 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch, Wedge
+from matplotlib.patches import Patch
 
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import Step, machine_order, runs_by_item, stock_curve
 from lotwise.core.cyclic.schedule import CyclicSchedule
-from lotwise.core.values import Floats, figure
+from lotwise.core.values import Floats
 from lotwise.kinds import canvas
-from lotwise.kinds.canvas import BLUE, ORANGE, PALE, PALETTE
-from lotwise.kinds.cyclic.summary import span
+from lotwise.kinds.canvas import BLUE, ORANGE, PALE
+from lotwise.kinds.cyclic.wheel_chart import MOST_NAMED, product_wheel
 from lotwise.kinds.kind import Charts, Clashes, Details, Loads, Panel
-from lotwise.kinds.listing import counted
 from lotwise.kinds.load_chart import load_chart
 from lotwise.kinds.stock_chart import stock_chart
 
 MOST_CLASHES = 50  # More marks than this hide the chart.
-MOST_ON_WHEEL = 100  # With more items, few of the wheel's labels find room.
 CLASH: dict[str, Any] = {"facecolor": "#D55E0033", "edgecolor": "#A03000", "hatch": "////"}
 
 
@@ -66,41 +63,6 @@ def _draw_clash(ax: Axes, first: Step, second: Step, cycle: float, count: int) -
         ax.broken_barh(wrapped(begin, length, cycle), band, linewidth=1.2, zorder=3, **CLASH)
 
 
-def product_wheel(problem: CyclicProblem, timeline: CyclicSchedule, ax: Axes | None = None) -> Axes:
-    ax, cycle = canvas.axes(ax, 6.5, "Product wheel", 6.5), timeline.cycle_length
-    steps = machine_order(problem, timeline)
-
-    def wedge(start: float, length: float, colour: str, inner: float) -> None:
-        top = 90 - 360 * start / cycle
-        shape = Wedge((0, 0), 1, top - 360 * length / cycle, top, width=1 - inner)
-        shape.set(facecolor=colour, edgecolor="white", linewidth=0.4 * (length > cycle / 200))
-        ax.add_patch(shape)
-
-    wedge(0, cycle, "#EEEEEE", 0.68)
-    taken: list[float] = []
-    size = 10 if len(steps) <= 25 else 7.5
-    for step in sorted(steps, key=lambda step: -step.run.duration):
-        run = step.run
-        wedge(run.start - step.setup_time, step.setup_time, "#222222", 0.86)
-        wedge(run.start, run.duration, PALETTE[step.item % len(PALETTE)], 0.68)
-        angle = (90 - 360 * (run.start + run.duration / 2) / cycle) % 360
-        if all(abs((angle - other + 180) % 360 - 180) > 0.36 * size for other in taken):
-            taken.append(angle)
-            left, turn = 90 < angle < 270, math.radians(angle)
-            place = (1.03 * math.cos(turn), 1.03 * math.sin(turn))
-            text = ax.text(*place, canvas.label(run.item, 14), size=size, rotation_mode="anchor")
-            text.set(rotation=angle + 180 * left, ha="right" if left else "left", va="center")
-    length = canvas.label(span(problem, cycle), 40) if problem.time_unit else figure(cycle)
-    ax.text(0, 0, f"{length}\n{counted(len(steps), 'run')}, clockwise", ha="center", va="center")
-    reach = 1.1 + 0.0045 * size * min(14, max(map(len, problem.items)))
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    ax.axis("off")
-    canvas.legend(
-        ax, handles=[Patch(color="#222222", label="setup"), Patch(color="#EEEEEE", label="idle")]
-    )
-    return ax
-
-
 def _stock_levels(
     problem: CyclicProblem, schedule: CyclicSchedule
 ) -> Iterator[tuple[Floats, Floats]]:
@@ -134,8 +96,8 @@ def _panels(problem: CyclicProblem, subject: Any) -> list[Panel]:
         Panel("Gantt chart", tall, partial(gantt, *given, getattr(subject, "clashes", ()))),
         Panel("Stock", tall, partial(stock_chart, CHARTS, *given)),
     ]
-    if len(problem) <= MOST_ON_WHEEL:
-        found.append(Panel("Product wheel", 5.5, partial(product_wheel, *given)))
+    if len(problem) <= MOST_NAMED:
+        found.append(Panel("Product wheel", 5.8, partial(product_wheel, *given)))
     if "basic_period" in subject.details:
         loads = _loads(*given, subject.details)
         found.append(Panel("Period loads", 3.0, partial(load_chart, loads)))

@@ -39,7 +39,7 @@ def facts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) ->
 
 
 def baseline(problem: CyclicProblem) -> tuple[str, CyclicSchedule]:
-    return "the common cycle", rotation(problem.in_demand())
+    return "making every item once per cycle", rotation(problem.in_demand())
 
 
 def listings(

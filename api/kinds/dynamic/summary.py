@@ -23,7 +23,7 @@ def heading(problem: DynamicProblem) -> str:
 def baseline(problem: DynamicProblem) -> tuple[str, LotPlan]:
     rounds_up = problem.uses("min_lot") or problem.uses("lot_multiple")
     made = scan(problem, lambda lot: False) if rounds_up else net_demand(problem)
-    return "lot-for-lot", LotPlan.from_quantities(problem, made)
+    return "making each period's need in that period", LotPlan.from_quantities(problem, made)
 
 
 def listings(problem: DynamicProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:

@@ -51,7 +51,7 @@ def fixed_rate(
     if len(problem) == 1:
         raise InputError(
             "With one item, slowing has no finite optimum: it could run at the demand rate for "
-            "ever. Use auto."
+            "ever. Use --method auto."
         )
 
     def outcome(k: Multipliers) -> Outcome:

@@ -1,20 +1,16 @@
-"""Choosing production frequencies for groups: the three searches in Moon, Cha and Bae.
-
-In all three, `frequencies` skips the search and `idle=best` retimes the final sequence exactly.
-"""
+"""Choosing production frequencies for groups: the three searches in Moon, Cha and Bae."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.options import Count, Size
+from lotwise.core.options import Count, Fraction, Size
 from lotwise.core.search import LEAST_GAIN, Outcome, Search
 from lotwise.heuristics.crossover import breed
-from lotwise.heuristics.cyclic.groups.group_cycle import Frequencies, GroupCycle, Idle
+from lotwise.heuristics.cyclic.groups.group_cycle import Equation, Frequencies, GroupCycle, Idle
 from lotwise.heuristics.selection import best_quarter
 
-CROSSOVER_RATE, MUTATION_RATE = 0.6, 0.4  # The paper's.
 PENALTY = 0.01  # For a run beyond the practicality rule: about what one run gains on Ham's data.
 HIGHEST_START, HIGHEST = 20, 30  # Frequencies. Without caps, a nearly free setup never stops.
 
@@ -25,6 +21,7 @@ def kuo_inman(
     *,
     frequencies: Sequence[int] | None = None,
     idle: Idle = "equal",
+    equation: Equation = "aligned",
 ) -> Outcome:
     """Kuo and Inman's heuristic, as Moon, Cha and Bae give it. Each run starts at zero stock.
 
@@ -32,9 +29,11 @@ def kuo_inman(
     one by one. Our choices: a tie lowers the earlier item; no frequency starts above 20 or
     rises above 30; and an item alone in its group runs once.
 
-    `idle=best` times the final sequence exactly.
+
+    `equation=printed` times the runs with the paper's equation 6 as it stands, which gives its
+    figures but leaves stock on hand when some runs start. `idle=best` places the idle time exactly.
     """
-    cycle = GroupCycle(problem, modified=False)
+    cycle = GroupCycle(problem, modified=False, printed=equation == "printed")
     return cycle.outcome(frequencies or min(kuo_inman_trials(cycle, search), key=cycle.cost), idle)
 
 
@@ -44,14 +43,16 @@ def moon(
     *,
     frequencies: Sequence[int] | None = None,
     idle: Idle = "equal",
+    equation: Equation = "aligned",
 ) -> Outcome:
     """Moon, Cha and Bae's heuristic with the modified cycle. Each run starts at zero stock.
 
     Step 8 is read as in their Table 4: each item whose extra run would pay on its own gets one,
-    all in the same round and within the practicality rule. `idle=best` times the final sequence
-    exactly.
+    all in the same round and within the practicality rule.
+
+    `equation` and `idle` are as for `kuo-inman`.
     """
-    cycle = GroupCycle(problem, modified=True)
+    cycle = GroupCycle(problem, modified=True, printed=equation == "printed")
     return cycle.outcome(frequencies or moon_rounds(cycle, search)[-1], idle)
 
 
@@ -61,18 +62,24 @@ def moon_genetic(
     *,
     frequencies: Sequence[int] | None = None,
     idle: Idle = "equal",
+    equation: Equation = "aligned",
     population: Size = 100,
     iterations: Count = 1000,
     patience: Count = 50,
+    crossover_rate: Fraction = 0.6,
+    mutation_rate: Fraction = 0.4,
 ) -> Outcome:
     """Moon, Cha and Bae's hybrid genetic algorithm, each run starting at zero stock.
 
     It begins from Kuo and Inman's trials, with rank selection, uniform crossover at 0.6 and
     mutation at 0.4 a gene. Choices where the paper is silent: a mutation adds or takes 1; each
     run beyond the practicality rule adds 1% to the cost; and the best quarter survives.
+
+    `equation` and `idle` are as for `kuo-inman`.
     """
-    cycle = GroupCycle(problem, modified=True)
-    found = frequencies or evolved(cycle, search, population, iterations, patience)
+    cycle = GroupCycle(problem, modified=True, printed=equation == "printed")
+    rates = crossover_rate, mutation_rate
+    found = frequencies or evolved(cycle, search, population, iterations, patience, rates)
     return cycle.outcome(found, idle)
 
 
@@ -118,7 +125,12 @@ def moon_rounds(cycle: GroupCycle, search: Search) -> list[Frequencies]:
 
 
 def evolved(
-    cycle: GroupCycle, search: Search, population: int, iterations: int, patience: int
+    cycle: GroupCycle,
+    search: Search,
+    population: int,
+    iterations: int,
+    patience: int,
+    rates: tuple[float, float],
 ) -> Frequencies:
     trials = sorted(kuo_inman_trials(cycle, search.share(0.5)), key=cycle.cost)
     best = trials[0]
@@ -133,7 +145,7 @@ def evolved(
             best = member
         return cycle.cost(member) * (1 + PENALTY * excess)
 
-    rng, history = search.rng, []
+    rng, history, (crossover_rate, mutation_rate) = search.rng, [], rates
     members = np.resize(trials, (population, len(best)))
     for _ in search.steps(iterations, patience):
         costs = np.array([fitness(tuple(member)) for member in members.tolist()])
@@ -141,8 +153,8 @@ def evolved(
         if len(history) > 100 and history[-1] > history[-101] * (1 - 1e-4):
             break
         elite = best_quarter(members, costs)
-        members = breed(rng, members, costs, CROSSOVER_RATE, "uniform")
-        changes = (rng.random(members.shape) < MUTATION_RATE) * rng.choice([-1, 1], members.shape)
+        members = breed(rng, members, costs, crossover_rate, "uniform")
+        changes = (rng.random(members.shape) < mutation_rate) * rng.choice([-1, 1], members.shape)
         members = np.maximum(members + changes, 1)
         members[: len(elite)] = elite
     return best

@@ -13,19 +13,20 @@ from lotwise.core.cyclic import bounds, periods
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.search import Outcome
-from lotwise.core.values import Floats
+from lotwise.core.values import Floats, money
 from lotwise.models.cyclic.timing import MOST_RUNS, Sequenced, Timing
 
 Frequencies = tuple[int, ...]
 Idle = Literal["equal", "best"]
+Equation = Literal["aligned", "printed"]
 
 
 class GroupCycle:
     """Steps 2 to 7 of Moon, Cha and Bae; without `modified`, steps 2 to 4 of Kuo and Inman.
 
     `printed` applies equation 6 as the paper does, counting the setup and idle time before a run
-    in place of those before the item's next run. Stock is then not zero when a run starts, so its
-    figures serve only to reproduce the paper's tables.
+    in place of those before the item's next run. Stock is then not zero when some runs start, so
+    the replay costs more than `cost` says.
     """
 
     def __init__(self, problem: CyclicProblem, modified: bool, printed: bool = False) -> None:
@@ -81,4 +82,12 @@ class GroupCycle:
         if math.isinf(self.cost(chosen)) or (idle == "best" and sum(chosen) > MOST_RUNS):
             raise InputError(f"These frequencies make {sum(chosen):,} runs, too many to time.")
         timing = self.sequence(chosen).best() if idle == "best" else self.timing(chosen)
-        return Outcome(timing.schedule(self.problem), details={"frequencies": list(chosen)})
+        details: dict[str, object] = {"frequencies": list(chosen)}
+        if self.shift or idle == "best":
+            return Outcome(timing.schedule(self.problem), details=details)
+        note = (
+            f"Equation 6 as printed prices this schedule at {money(timing.cost)}. It assumes that "
+            "every run starts at zero stock. The cost above is that of the stock really held."
+        )
+        details["printed_cost"] = timing.cost
+        return Outcome(timing.schedule(self.problem), details=details, notes=(note,))

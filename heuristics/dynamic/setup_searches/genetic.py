@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
+from typing import Literal
 
 import numpy as np
 
@@ -21,36 +23,77 @@ def genetic(
     problem: DynamicProblem,
     search: Search,
     *,
+    scheme: Literal["whole-population", "one-pair"] = "whole-population",
     mutation_rate: Fraction = 0.001,
     iterations: Count | None = None,
     patience: Count | None = None,
 ) -> Outcome:
-    """Backward-shift population, stochastic-remainder selection, and a mutation clock.
+    """Zenon, Ahmad and Ali's algorithm, which breeds plans from shifted copies of the demand.
+
+    `scheme=one-pair` is the paper's: each generation mates one pair, whose children replace the
+    two worst members, and a mutant replaces the worst. The default differs. It mates the whole
+    population in each generation and keeps the best members without duplicates, so it needs far
+    fewer generations and does not fill up with copies of one plan.
 
     Our readings where the paper is garbled. The formula for the crossover point treats a cost as
     a count of periods, so the point is drawn from the periods in which both parents produce.
-    Mutation follows the paper's two examples: a lot moves one period earlier, or an idle period
-    takes over the next lot (or opens one, if none follows). Quantities are then reset so that each
-    lot lasts until the next, which keeps later crossovers valid. Offspring replace the worst
-    members, but never as duplicates. The paper stops at the known optimum; we stop after
-    `patience` generations without a gain: by default, enough for 40 mutations per period.
+    The mutation clock runs over a whole generation's genes, and gives `one-pair` at most one
+    mutant. Mutation follows the paper's two examples: a lot moves one period earlier, or an idle
+    period takes over the next lot (or opens one, if none follows). Quantities are then reset so
+    that each lot lasts until the next, which keeps later crossovers valid. The paper stops at the
+    known optimum; we stop after `patience` generations without a gain, by default from 100 to
+    5,000 according to the size of the population.
     """
 
     def evolve(item: Item, start: Floats, stage: Search) -> Iterator[Floats]:
         members = np.array(backward_shifts(item.demand)) > 0
         size, clock = len(members), _MutationClock(stage.rng, mutation_rate)
-        members, costs = _fittest(item, members, size)
+        breed = _one_pair if scheme == "one-pair" else _whole_population
+        generations = breed(item, members, stage.rng, clock)
         usual = int(np.clip(MUTATIONS_PER_PERIOD / (size * mutation_rate or 1), 100, 5000))
-        for _ in stage.steps(iterations, patience or usual):
-            pool = members[stochastic_remainder(stage.rng, linear_ranking(costs), size + size % 2)]
-            children = crossed(stage.rng, pool)
-            strikes = list(clock.strikes(*children.shape))[: 1 + MOST_GENES // len(start)]
-            mutants = [mutated(children[row], t) for row, t in strikes]
-            members, costs = _fittest(item, np.vstack([members, children, *mutants]), size)
-            if stage.record(costs[0]):
-                yield item.lots(members[0])
+        steps = stage.steps(iterations, patience or usual)
+        # The paper's scheme counts its first population as generation 0.
+        for _ in chain([0] if scheme == "one-pair" else [], steps):
+            best, cost = next(generations)
+            if stage.record(cost):
+                yield item.lots(best)
 
     return item_by_item(problem, search, net_demand(problem), evolve)
+
+
+def _whole_population(
+    item: Item, members: Setups, rng: np.random.Generator, clock: "_MutationClock"
+) -> Iterator[tuple[Setups, float]]:
+    """After each generation, the best member and its cost."""
+    size = len(members)
+    members, costs = _fittest(item, members, size)
+    while True:
+        pool = members[stochastic_remainder(rng, linear_ranking(costs), size + size % 2)]
+        children = crossed(rng, pool)
+        members = np.vstack([members, children, *clock.mutants(children)])
+        members, costs = _fittest(item, members, size)
+        yield members[0], costs[0]
+
+
+def _one_pair(
+    item: Item, members: Setups, rng: np.random.Generator, clock: "_MutationClock"
+) -> Iterator[tuple[Setups, float]]:
+    """Steps 3 to 8 of Algorithm 2. Before each generation, the best member and its cost."""
+    costs = item.cost(item.lots(members))
+
+    def admit(newcomers: Setups) -> None:
+        worst = np.argsort(-costs, kind="stable")[: len(newcomers)]
+        lots = item.lots(newcomers[: len(worst)])
+        members[worst], costs[worst] = lots > 0, item.cost(lots)
+
+    while True:
+        yield members[costs.argmin()], costs.min()
+        pool = members[stochastic_remainder(rng, linear_ranking(costs), 2 * len(members))]
+        # Step 4: pairs are drawn until one has a period, past the first, in which both produce.
+        first = 2 * int((pool[::2] & pool[1::2])[:, 1:].any(axis=1).argmax())
+        admit(crossed(rng, pool[first : first + 2]))
+        if mutants := clock.mutants(members):
+            admit(mutants[rng.integers(len(mutants))][None])
 
 
 def backward_shifts(demand: Floats) -> list[Floats]:
@@ -105,11 +148,15 @@ class _MutationClock:
     def _wait(self) -> float:
         return self.rng.exponential(1 / self.rate) if self.rate else math.inf
 
-    def strikes(self, members: int, genes: int) -> Iterator[tuple[int, int]]:
-        while self.next < members * genes:
-            yield divmod(int(self.next), genes)
+    def mutants(self, members: Setups) -> list[Setups]:
+        count, found = members.shape[1], list[Setups]()
+        while self.next < members.size:
+            row, t = divmod(int(self.next), count)
+            if len(found) * count <= MOST_GENES:
+                found.append(mutated(members[row], t))
             self.next += self._wait()
-        self.next -= members * genes
+        self.next -= members.size
+        return found
 
 
 def _fittest(item: Item, members: Setups, size: int) -> tuple[Setups, Floats]:
