@@ -6,7 +6,7 @@ FILES := $(shell find $(SOURCE) -type f -not -name '*.pyc' | sort | cksum | cut 
 LINKED := .venv/linked-$(FILES)
 EDITABLE := $(BIN)/pip install --quiet $(PIP_FLAGS) --config-settings editable_mode=strict --editable
 
-.PHONY: demo test quick test-lowest lint install wheel-check notebooks benchmarks clean
+.PHONY: demo test quick test-lowest lint install wheel-check notebooks refresh docs benchmarks clean
 
 demo: $(LINKED)
 	$(BIN)/lotwise solve bomberger
@@ -33,6 +33,13 @@ wheel-check: install
 
 notebooks: .venv/extra-notebooks $(LINKED)
 	$(BIN)/jupyter lab notebooks
+
+refresh: install
+	$(BIN)/python notebooks/refresh.py
+
+docs: install
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
+	@echo Open build/site/index.html
 
 benchmarks: install
 	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2

@@ -63,7 +63,7 @@ def check_size(problem: DynamicProblem) -> None:
     if problem.demand.size > MOST_CELLS:
         raise InputError(
             f"The MILP takes up to {MOST_CELLS:,} items times periods, not "
-            f"{problem.demand.size:,}. Plan a shorter horizon, or a few periods at a time with --window N."
+            f"{problem.demand.size:,}. Plan fewer periods, or N at a time with --window N."
         )
 
 

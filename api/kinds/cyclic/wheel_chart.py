@@ -16,7 +16,7 @@ from lotwise.kinds.listing import counted
 
 MOST_NAMED = 30  # Lines of the key that fit beside the ring.
 SHORT = 3  # Names up to this length stand on the ring themselves; longer ones get a number.
-SETUP, IDLE = "#222222", "#F2F2F2"
+SETUP, IDLE = "#3A3A3A", "#F2F2F2"
 # The strong colours first, then their pale twins. The greys would look like setups or idle time.
 COLOURS = [colormaps["tab20"](n) for n in (*range(0, 20, 2), *range(1, 20, 2)) if n not in (14, 15)]
 
@@ -26,16 +26,16 @@ def product_wheel(problem: CyclicProblem, timeline: CyclicSchedule, ax: Axes | N
     steps, short = machine_order(problem, timeline), max(map(len, problem.items)) <= SHORT
     marks = [canvas.label(item) if short else str(n) for n, item in enumerate(problem.items, 1)]
 
-    def wedge(start: float, length: float, colour: object, inner: float) -> None:
+    def wedge(start: float, length: float, colour: object) -> None:
         top = 90 - 360 * start / cycle
-        shape = Wedge((0, 0), 1, top - 360 * length / cycle, top, width=1 - inner)
+        shape = Wedge((0, 0), 1, top - 360 * length / cycle, top, width=0.34)
         shape.set(facecolor=colour, edgecolor="white", linewidth=0.4 * (length > cycle / 200))
         ax.add_patch(shape)
 
-    wedge(0, cycle, IDLE, 0.66)
+    wedge(0, cycle, IDLE)
     for step in steps:
-        wedge(step.run.start - step.setup_time, step.setup_time, SETUP, 0.9)
-        wedge(step.run.start, step.run.duration, COLOURS[step.item % len(COLOURS)], 0.66)
+        wedge(step.run.start - step.setup_time, step.setup_time, SETUP)
+        wedge(step.run.start, step.run.duration, COLOURS[step.item % len(COLOURS)])
     _mark_runs(ax, steps, marks, cycle)
     centre = f"{canvas.label(span(problem, cycle), 40)}\n{counted(len(steps), 'run')}, clockwise"
     ax.text(0, 0, f"{centre}\nfrom the top", ha="center", va="center")
