@@ -26,7 +26,9 @@ CONTENTS = {
     "Manual": [
         f"docs/{page}" for page in ("glossary", "files", "command-line", "methods", "python", "api")
     ],
-    "Background": [f"docs/{page}" for page in ("mathematics", "papers", "benchmarks", "architecture")],
+    "Background": [
+        f"docs/{page}" for page in ("mathematics", "papers", "benchmarks", "architecture")
+    ],
     "Answers": ["notebooks/answers/*"],
 }
 
@@ -34,7 +36,9 @@ CONTENTS = {
 def _prepare(app: Any, name: str, source: list[str]) -> None:
     if Path(app.env.doc2path(name)).suffix == ".md":
         # The tests take an example's file name from its fence, and the site shows it as a caption.
-        source[0] = re.sub(r"^```csv (.+)", r"```{code-block} text\n:caption: \1\n", source[0], flags=re.M)
+        source[0] = re.sub(
+            r"^```csv (.+)", r"```{code-block} text\n:caption: \1\n", source[0], flags=re.M
+        )
     for caption, pages in CONTENTS.items() if name == root_doc else ():
         entries = "\n".join(pages)
         source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{entries}\n```\n"

@@ -5,11 +5,10 @@ each other. Pyomo's own interface captures the process's output, and hangs in th
 """
 
 import math
-import signal
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from threading import current_thread, main_thread
+from collections.abc import Mapping
+from dataclasses import replace
+from threading import TIMEOUT_MAX, Event, Thread
 from typing import Any
 
 import highspy
@@ -21,6 +20,7 @@ from lotwise.models.program import Answer, Program
 TOLERANCES = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 PROOF_GAP = 1e-8  # Ten times the tolerances, so that it can be reached.
 
+GRACE = 0.3  # Seconds past its limit. HiGHS mostly stops well within them.
 _Status = highspy.HighsModelStatus
 
 
@@ -40,19 +40,56 @@ def run_highs(
     for name, value in (settings | TOLERANCES | options).items():
         highs.setOptionValue(name, value)
     mixed = any(program.whole) and not relaxed
-    try:
-        if not _load(highs, program, mixed):
-            return Answer("undecided")
-        if start and mixed:
-            highs.setSolution(len(start), _indices(list(start)), _numbers(list(start.values())))
-        if (left := deadline - time.perf_counter()) <= 0:
-            return Answer("undecided")
-        highs.setOptionValue("time_limit", min(left, 1e9))
-        with _stopping_at_ctrl_c(highs):
-            highs.run()
-        return _answer(highs, mixed)
-    finally:
-        highs.clear()  # The object is in a cycle, so its memory would wait for the collector.
+    if not _load(highs, program, mixed):
+        return Answer("undecided")
+    if start and mixed:
+        highs.setSolution(len(start), _indices(list(start)), _numbers(list(start.values())))
+    if (left := deadline - time.perf_counter()) <= 0:
+        return Answer("undecided")
+    highs.setOptionValue("time_limit", min(left, 1e9))
+    return _Run(highs, mixed).answer_within(left + GRACE)
+
+
+class _Run(Thread):
+    """HiGHS in a thread of its own, so that neither Ctrl-C nor the clock has to wait for it.
+
+    Some of its steps ignore the time limit for many seconds. It is then told to stop and left
+    behind, and the answer is the last solution that it reported.
+    """
+
+    def __init__(self, highs: Any, mixed: bool) -> None:
+        super().__init__(name="HiGHS")
+        self.highs, self.mixed, self.stopping, self.ended = highs, mixed, False, Event()
+        self.answer = Answer("undecided")
+        for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+            callback.subscribe(lambda event: event.interrupt(self.stopping))
+        highs.cbMipInterrupt.subscribe(self._note_bound)
+        highs.cbMipImprovingSolution.subscribe(self._note_solution)
+
+    def _note_bound(self, event: Any) -> None:
+        event.interrupt(self.stopping)
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            self.answer = replace(self.answer, bound=bound)
+
+    def _note_solution(self, event: Any) -> None:
+        cost, values = event.data_out.objective_function_value, event.data_out.mip_solution
+        self.answer = Answer("feasible", cost, self.answer.bound, np.array(values))
+
+    def run(self) -> None:
+        try:
+            self.highs.run()
+            self.answer = _answer(self.highs, self.mixed)
+        finally:
+            self.highs.clear()  # It is in a cycle, so its memory would wait for the collector.
+            self.ended.set()
+
+    def answer_within(self, seconds: float) -> Answer:
+        try:
+            self.start()
+            self.ended.wait(min(seconds, TIMEOUT_MAX))
+            return self.answer
+        finally:
+            self.stopping = True
 
 
 def _numbers(values: list[Any]) -> Any:
@@ -111,21 +148,3 @@ def _answer(highs: Any, mixed: bool) -> Answer:
     duals = np.array(solution.row_dual) if optimal and solution.dual_valid else None
     values = np.array(solution.col_value)
     return Answer("optimal" if optimal else "feasible", cost, bound, values, duals)
-
-
-@contextmanager
-def _stopping_at_ctrl_c(highs: Any) -> Iterator[None]:
-    """Python sees a signal only when HiGHS calls back. HiGHS then stops, and it is raised."""
-    previous, pressed = signal.getsignal(signal.SIGINT), list[int]()
-    if previous is not signal.default_int_handler or current_thread() is not main_thread():
-        yield
-        return
-    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-        callback.subscribe(lambda event: event.interrupt(bool(pressed)))
-    signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if pressed:
-        raise KeyboardInterrupt

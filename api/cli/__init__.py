@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import warnings
 from typing import Annotated
 
@@ -51,6 +52,17 @@ for command in (
 
 
 def main(arguments: list[str] | None = None) -> None:
+    try:
+        _run(arguments)
+    except SystemExit as end:
+        # The answer is out, so the command need not wait for a solver that overran its limit.
+        if arguments is None and any(thread.name == "HiGHS" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(int(end.code or 0))
+        raise
+
+
+def _run(arguments: list[str] | None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

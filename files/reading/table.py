@@ -91,7 +91,7 @@ def read_table(grid: Grid, headers: Headers, settings: Settings) -> Table:
         first = ", ".join(str(cell)[:30] for cell in next(filter(None, rows))[:8])
         raise InputError(
             f"{grid.name} has no header that lotwise knows; it begins {first!r}. "
-            "`lotwise template cyclic` and `lotwise template dynamic` show the columns that it needs. "
+            "`lotwise template cyclic` and `lotwise template dynamic` show the columns. "
             'To keep your own headers, say what each holds, as in --column "demand=Sales 2027".'
         )
     if len(rows) * max(map(len, rows)) > 2 * MOST_CELLS:

@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import highspy
@@ -18,7 +19,7 @@ def test_ctrl_c_within_highs_gives_the_best_plan_so_far(monkeypatch):
     run = highspy.Highs.run
 
     def pressed(highs):
-        signal.raise_signal(signal.SIGINT)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         return run(highs)
 
     monkeypatch.setattr(highspy.Highs, "run", pressed)
@@ -87,3 +88,19 @@ def test_a_model_of_ones_own():
     model.curved = pyo.Constraint(expr=pyo.exp(model.x) <= 2)
     with pytest.raises(lotwise.InputError, match="curved is nonlinear"):
         models.solve_model(model)
+
+
+def test_a_solver_that_ignores_its_limit_is_left_behind(monkeypatch):
+    run, released = highspy.Highs.run, threading.Event()
+
+    def lingers(highs):
+        run(highs)
+        released.wait()
+
+    monkeypatch.setattr(highspy.Highs, "run", lingers)
+    model = models.lot_sizing_model(random_capacitated(3, 5, 0.7))
+    try:
+        solved = models.solve_model(model, time_limit=1)
+    finally:
+        released.set()
+    assert solved.status == "feasible" and solved.objective == pytest.approx(pyo.value(model.cost))

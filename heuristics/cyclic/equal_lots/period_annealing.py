@@ -90,10 +90,10 @@ class _Periods:
         self.shares: Floats = np.zeros(self.horizon)
         self.sums: Floats = np.zeros(3)
         choice = np.zeros(len(ratios), int)
-        wanted = nearest_of(self.k, ratios)
+        wanted = nearest_of(divisors(self.horizon), ratios)
         for i in np.lexsort((-self.problem.load, wanted)):
-            fullest = (self.shares * self.present).max(axis=1)
-            choice[i] = np.where(self.k == wanted[i], fullest, np.inf).argmin()
+            fullest = self.shares.reshape(-1, wanted[i]).max(axis=0)
+            choice[i] = np.searchsorted(self.k, wanted[i]) + fullest.argmin()
             self.add(i, choice[i], 1)
         return choice
 
