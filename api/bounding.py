@@ -1,6 +1,6 @@
 """`bound`: how cheap a schedule could be at best, and what the simplest one costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from lotwise.core.cyclic import bounds
@@ -24,6 +24,8 @@ class Bounds:
         common_cycle: The cost of the simplest schedule, which makes every item once per cycle.
         machine_price: What one more unit of machine time would save, by the TCL bound.
         cycle_times: The time between each item's runs at which that bound is reached.
+        ignored: The columns and sheets of the input that were not used.
+        assumed: Each reading of the input that could have gone another way.
     """
 
     independent: float
@@ -32,6 +34,8 @@ class Bounds:
     common_cycle: float
     machine_price: float
     cycle_times: dict[str, float]
+    ignored: list[str] = field(default_factory=list, repr=False)
+    assumed: list[str] = field(default_factory=list, repr=False)
 
 
 def bound(problem: Any) -> Bounds:
@@ -50,4 +54,6 @@ def bound(problem: Any) -> Bounds:
         common_cycle=replay(problem, rotation(problem)).cost or 0.0,
         machine_price=tcl.machine_price,
         cycle_times=dict(zip(problem.items, tcl.cycle_times.tolist())),
+        ignored=list(problem.ignored),
+        assumed=list(problem.assumed),
     )

@@ -166,7 +166,9 @@ def _plan(
         except LotwiseError as error:
             entries += [failed_trial(label, m, s, error) for m in names or [""] for s in seeds]
             continue
-        digest = hashlib.sha256(to_json(problem.replace(name="")).encode()).hexdigest()
+        digest = hashlib.sha256(
+            to_json(problem.replace(name="", ignored=(), assumed=())).encode()
+        ).hexdigest()
         for name in wanted:
             own = {}
             if any(method.name == name and method.kind == problem.kind for method in METHODS):
@@ -233,5 +235,10 @@ def _ignore_interrupts() -> None:
 
 
 def _completed(task: _Task, fields: Mapping[str, Any]) -> Trial:
-    result = fields["result"] and replace(fields["result"], problem=task.problem)
+    result = fields["result"] and replace(
+        fields["result"],
+        problem=task.problem,
+        ignored=list(task.problem.ignored),
+        assumed=list(task.problem.assumed),
+    )
     return replace(task.trial, status=fields["status"], error=fields["error"], result=result)

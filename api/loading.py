@@ -1,12 +1,13 @@
 """`load` and `load_schedule`: from a bundled name, a file, a frame, or lists and dicts."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 from lotwise.core.errors import InputError
 from lotwise.core.result import Problem
+from lotwise.files.reading.notes import Notes, collecting
 from lotwise.files.reading.settings import Settings
 from lotwise.files.sources import read_problem, read_schedule
 from lotwise.instances.bundled import INSTANCES
@@ -15,7 +16,7 @@ from lotwise.kinds.table import FORMATS, require_kind
 
 def load(
     source: Any,
-    *,
+    *more: Any,
     utilization: float | None = None,
     sheet: str | int | None = None,
     columns: Mapping[str, str] | None = None,
@@ -27,12 +28,17 @@ def load(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    bucket: str | None = None,
+    dates: str | None = None,
+    kind: str | None = None,
+    ignore: Sequence[str] | str = (),
 ) -> Any:
     """Read a `CyclicProblem` or a `DynamicProblem`. The manual's page on files has the rules.
 
     Args:
-        source: A file name, "-" for standard input, the name of a bundled problem, a pandas or
-            polars frame, a dict of columns, or a list of rows.
+        source: A file or a folder, "-" for standard input, the name of a bundled problem, a
+            pandas or polars frame, a dict of columns, or a list of rows.
+        *more: More tables of the same problem, which are joined on their items and periods.
         utilization: Scale all the demands of a cyclic problem so that production takes this share
             of the machine's time, such as 0.95.
         sheet: The name or number of a workbook's sheet.
@@ -45,19 +51,27 @@ def load(
         encoding: The text encoding, such as "cp1250". By default it is detected.
         delimiter: The character between cells. By default it is detected.
         decimal: The decimal mark, "." or ",". By default it is detected.
+        bucket: Add dated lines up by "day", "week" or "month". With "row", each label is a period.
+        dates: "dmy" or "mdy", for dates such as 04/01/2027 where the column does not tell.
+        kind: "cyclic" or "dynamic", where the tables could be either.
+        ignore: The headers of columns, or the names of sheets, to leave out.
     """
     given = {
-        name: value for name, value in locals().items() if name not in ("source", "utilization")
+        name: value
+        for name, value in locals().items()
+        if name not in ("source", "more", "utilization")
     }
     settings = _settings(given)
     if isinstance(source, Problem):
-        if columns or values:
-            raise InputError("columns and values apply to tables. A problem has replace().")
+        if columns or values or more or ignore:
+            raise InputError(
+                "columns, values, ignore and more tables apply to tables. A problem has replace()."
+            )
         problem = source
     elif isinstance(source, str) and source != "-" and not os.path.isfile(source):
-        problem = _bundled(source, settings)
+        problem = _bundled(source, more, settings)
     else:
-        problem = read_problem(source, FORMATS, settings)
+        problem = read_problem([source, *more], FORMATS, settings)
     if utilization is None:
         return problem
     refusal = "--utilization applies to cyclic problems only."
@@ -72,20 +86,32 @@ def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:
         problem: The problem that the schedule is for.
         **reading: Any of `load`'s keywords, such as `sheet` or `hours_per_day`.
     """
-    return read_schedule(source, problem, FORMATS, _settings(reading))
+    with collecting() as notes:
+        schedule = read_schedule(source, problem, FORMATS, _settings(reading))
+    if notes.ignored or notes.assumed:
+        vars(schedule)["_notes"] = notes
+    return schedule
+
+
+def notes_of(schedule: Any) -> Notes:
+    """What was ignored and assumed when a schedule was read."""
+    notes: Notes = vars(schedule).get("_notes") or Notes()
+    return notes
 
 
 def _settings(given: dict[str, Any]) -> Settings:
     if given.get("sheet") is not None:
         given["sheet"] = str(given["sheet"])
+    if isinstance(given.get("ignore"), str):
+        given["ignore"] = [given["ignore"]]
     return Settings(**{name: value for name, value in given.items() if value is not None})
 
 
-def _bundled(name: str, settings: Settings) -> Problem:
+def _bundled(name: str, more: Sequence[Any], settings: Settings) -> Problem:
     if not (instance := INSTANCES.get(name.lower())):
         if os.path.exists(name):
-            return read_problem(name, FORMATS, settings)
+            return read_problem([name, *more], FORMATS, settings)
         close = get_close_matches(name, INSTANCES, n=1)
         hint = f"Did you mean {close[0]!r}?" if close else "`lotwise instances` lists those."
         raise InputError(f"There is no file {name[:200]!r}, and no bundled problem either. {hint}")
-    return instance.finished(read_problem(instance.path, FORMATS, settings), name)
+    return instance.finished(read_problem([instance.path, *more], FORMATS, settings), name)

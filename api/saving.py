@@ -1,9 +1,10 @@
 """`save`: a result or a verdict as data, a picture or a report."""
 
-from lotwise.core.errors import InputError
+from lotwise.core.errors import InputError, shortened
 from lotwise.core.result import Problem, Result, problem_of
 from lotwise.core.verdict import Verdict
-from lotwise.files.writing import sheets
+from lotwise.files.writing.columns import csv_of, rows_of
+from lotwise.files.writing.sheets import Sheet, xlsx_bytes
 from lotwise.files.writing.whole import PathName, check_output, write_whole
 from lotwise.kinds.table import kind_of
 from lotwise.serial import to_json
@@ -38,18 +39,22 @@ def _contents(problem: Problem, subject: Result | Verdict, file_type: str) -> by
 
         return report_html(problem, subject).encode(errors="replace")
     assert subject.schedule is not None
-    rows = kind_of(problem).files.schedule_rows(subject.schedule)
+    kind = kind_of(problem)
+    columns = kind.files.schedule_columns(subject.schedule)
     if file_type == "csv":
-        return sheets.csv_bytes(rows)
+        return csv_of(columns)
     facts = summary.facts_of(problem, subject)
+    lines = [(name, line) for name, text in facts.items() for line in text.split("\n")]
     if file_type in ("png", "svg"):
         from lotwise.views.pictures import panels, picture
 
         outcome = facts["Cost"].split(" (")[0] if "Cost" in facts else facts["Verdict"]
-        title = f"{kind_of(problem).heading(problem)}: {outcome}"
-        return picture(panels(problem, subject)[:2], file_type, title)
-    tables: dict[str, sheets.Rows] = {"Schedule": rows}
-    tables["Summary"] = [("Problem", kind_of(problem).heading(problem)), *facts.items()]
-    if opening := subject.details.get("opening_stock"):
-        tables["Opening stock"] = [("item", "opening_stock"), *opening.items()]
-    return sheets.xlsx_bytes(tables)
+        notes = [f"{name}: {line}" for name, line in lines if name in ("Ignored", "Assumed")]
+        title = f"{kind.heading(problem)}: {outcome}"
+        return picture(panels(problem, subject)[:2], file_type, title, shortened(notes, 8))
+    lines += [("Note", note) for note in shortened(subject.notes)]
+    tables = {
+        "Schedule": Sheet(rows_of(columns)),
+        "Summary": Sheet([("Problem", kind.heading(problem)), *lines]),
+    }
+    return xlsx_bytes(tables | kind.sheets(problem, subject.schedule, subject.details))

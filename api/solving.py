@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from lotwise.core.errors import UndecidedError
+from lotwise.core.errors import UndecidedError, with_reading_notes
 from lotwise.core.options import Count, Positive, Seed, checked, checked_options
 from lotwise.core.result import Result
 from lotwise.core.search import PROOF, Outcome, Progress, Search, disproved, failed_proof
@@ -59,7 +59,8 @@ def solve(
         window = checked("window", window, Count)
     search = Search(time_limit, checked("seed", seed, Seed), on_progress)
     try:
-        outcome = kind.run(prepared, partial(function, **options), search, window)
+        with with_reading_notes(problem):
+            outcome = kind.run(prepared, partial(function, **options), search, window)
     except KeyboardInterrupt:
         if search.fallback is None:
             raise
@@ -86,10 +87,12 @@ def solve(
         schedule=outcome.schedule,
         among=None if optimal else outcome.among,
         class_bound=min(outcome.bound, cost) if outcome.among and outcome.bound else None,
-        notes=outcome.notes,
+        notes=(*outcome.notes, *kind.doubts(problem, outcome.schedule, verdict.details)),
         details={**verdict.details, **outcome.details},
         progress=tuple(search.progress),
         problem=problem,
+        ignored=list(problem.ignored),
+        assumed=list(problem.assumed),
     )
 
 

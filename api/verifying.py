@@ -13,7 +13,7 @@ from lotwise.core.search import Search
 from lotwise.core.verdict import Verdict
 from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit, first_fit_check
 from lotwise.kinds.table import kind_of, require_kind
-from lotwise.loading import load, load_schedule
+from lotwise.loading import load, load_schedule, notes_of
 from lotwise.solving import solve
 
 Check = Literal["vemuganti", "elmaghraby", "first-fit"]
@@ -50,7 +50,10 @@ def verify(
         kind = kind_of(problem)
         if tolerance is not None:
             tolerance = checked("tolerance", tolerance, Annotated[float, (0, 1e30)])
-        verdict = kind.verify(problem, load_schedule(schedule, problem), tolerance)
+        schedule = load_schedule(schedule, problem)
+        verdict = _with_notes(
+            kind.verify(problem, schedule, tolerance), problem, notes_of(schedule)
+        )
         if saving and verdict.feasible and kind.has_optimum:
             return _with_saving(problem, verdict, time_limit)
         return verdict
@@ -60,12 +63,21 @@ def verify(
             "--multipliers and --basic-period."
         )
     refusal = "Multipliers apply to cyclic problems. Give this one a table of lots."
-    return _check_multipliers(
+    verdict = _check_multipliers(
         require_kind(problem, "cyclic", refusal),
         checked("multipliers", multipliers, Sequence[int]),
         checked("basic_period", basic_period, Positive),
         checked("check", check, Check),
         60.0 if time_limit is None else checked("time_limit", time_limit, Positive),
+    )
+    return _with_notes(verdict, problem)
+
+
+def _with_notes(verdict: Verdict, *read: Any) -> Verdict:
+    return replace(
+        verdict,
+        ignored=[note for each in read for note in each.ignored],
+        assumed=[note for each in read for note in each.assumed],
     )
 
 

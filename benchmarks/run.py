@@ -10,6 +10,7 @@ from pathlib import Path
 
 import basic_periods
 import dynamic_demand
+import reading
 import time_limits
 import varying_lots
 
@@ -28,6 +29,7 @@ BENCHMARKS = {
         dynamic_demand.wagner_whitin,
         dynamic_demand.genetic,
         dynamic_demand.capacitated,
+        reading.reading,
         time_limits.time_limits,
     )
 }

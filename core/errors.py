@@ -1,7 +1,9 @@
 """The errors that lotwise raises on purpose, each with its exit status."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 MOST_LISTED = 50  # About a screenful.
 
@@ -50,3 +52,14 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     hint = f" Did you mean {close[0]!r}?" if close else ""
     choices = f"Choose from: {', '.join(shortened(names))}." if names else "There are none."
     return InputError(f"Unknown {what} {name!r}.{hint} {choices}")
+
+
+@contextmanager
+def with_reading_notes(notes: Any) -> Iterator[None]:
+    """A "no" may be owed to how the input was read, so it says what was ignored and assumed."""
+    try:
+        yield
+    except (InfeasibleError, UndecidedError) as error:
+        lines = [f"Ignored: {note}" for note in shortened(notes.ignored)]
+        lines += [f"Assumed: {note}" for note in shortened(notes.assumed)]
+        raise type(error)("\n".join([str(error), *lines])) from None

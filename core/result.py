@@ -34,6 +34,8 @@ class Result:
             "multipliers". A cyclic result also has "machine" and "opening_stock".
         progress: The seconds, the iteration and the cost of each improvement.
         problem: The problem that was solved.
+        ignored: The columns and sheets of the input that were not used.
+        assumed: Each reading of the input that could have gone another way.
     """
 
     method: str
@@ -48,6 +50,8 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     progress: tuple[Progress, ...] = field(default=(), repr=False)
     problem: Problem | None = field(default=None, repr=False)
+    ignored: list[str] = field(default_factory=list, repr=False)
+    assumed: list[str] = field(default_factory=list, repr=False)
 
     @property
     def gap(self) -> float | None:

@@ -70,6 +70,7 @@ class Search:
         self.rng = np.random.default_rng(seed)
         self.progress: list[Progress] = []
         self.iteration = 0
+        self.fixed_cost = 0.0  # What the method cannot see, and `record` adds.
         self.fallback: Callable[[], Schedule] | None = None
         self._on_progress = on_progress
         self._began = time.perf_counter()
@@ -98,7 +99,7 @@ class Search:
 
     def record(self, cost: float, build: Callable[[], Schedule] | None = None) -> bool:
         """Note a feasible cost if it is the best yet. `build` makes its schedule after Ctrl-C."""
-        if not cost < self.best * (1 - LEAST_GAIN):
+        if not (cost := cost + self.fixed_cost) < self.best * (1 - LEAST_GAIN):
             return False
         self.fallback = build or self.fallback
         self.progress.append(Progress(self.elapsed, self.iteration, float(cost)))

@@ -55,6 +55,7 @@ def numbers(
     place: Callable[..., str],
     faults: list[str],
     unlimited: bool = False,
+    signed: bool = False,
 ) -> Floats:
     """A read-only copy, broadcast to `shape`. Bad entries are added to `faults`."""
     try:
@@ -63,9 +64,10 @@ def numbers(
     except (TypeError, ValueError, OverflowError) as error:
         size = " by ".join(map(str, shape))
         raise InputError(f"{column} must be one number or {size} numbers: {error}") from None
-    if not valid_numbers(given, unlimited).all():
-        for index in np.argwhere(~valid_numbers(array, unlimited))[:1000]:
-            value = array[tuple(index)]
+    sizes = np.abs(given) if signed else given
+    if not valid_numbers(sizes, unlimited).all():
+        for index in np.argwhere(~valid_numbers(np.broadcast_to(sizes, shape), unlimited))[:1000]:
+            value = np.broadcast_to(sizes, shape)[tuple(index)]
             faults.append(f"{place(*index)}, {column}: {value:g} {number_fault(value, unlimited)}")
     return array
 

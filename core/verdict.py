@@ -22,6 +22,8 @@ class Verdict:
         notes: What was let pass as rounding.
         details: The split of the cost, the use of the machine's time, and the opening stocks.
         clashes: The positions of each two runs that overlap.
+        ignored: The columns and sheets of the input that were not used.
+        assumed: Each reading of the input that could have gone another way.
     """
 
     verdict: Literal["feasible", "infeasible", "undecided"]
@@ -31,6 +33,8 @@ class Verdict:
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     clashes: tuple[tuple[int, int], ...] = field(default=(), repr=False)
+    ignored: list[str] = field(default_factory=list, repr=False, hash=False)
+    assumed: list[str] = field(default_factory=list, repr=False, hash=False)
 
     @property
     def feasible(self) -> bool:

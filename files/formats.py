@@ -1,18 +1,19 @@
 """What the readers and writers need to know about one kind of problem."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.table import Table
+from lotwise.files.writing.columns import Columns
 
 
 @dataclass(frozen=True, kw_only=True)
 class Codec:
     """One class to and from JSON. `recognises` tells whether some JSON is of this class."""
 
-    type: type
+    type: Any
     recognises: Callable[[Mapping[str, Any]], bool]
     to_dict: Callable[[Any], dict[str, Any]]
     from_dict: Callable[[Mapping[str, Any]], Any]
@@ -22,14 +23,20 @@ class Codec:
 class Format:
     """The files of one kind of problem.
 
-    `claims` tells whether a table holds a problem of this kind. `adopt` fits a saved schedule
+    `evidence` says why some tables look like a problem of this kind, if they do.
+    `adopt` fits a saved schedule
     to a problem, or refuses one of another kind.
     """
 
     problem: Codec
     schedule: Codec
-    claims: Callable[[Table], bool]
-    read_problem: Callable[[Table, Settings, str], Any]
+    evidence: Callable[[list[Table]], str]
+    read_problem: Callable[[list[Table], Settings, str], Any]
     read_schedule: Callable[[Table, Any, Settings], Any]
     adopt: Callable[[Any, Any], Any]
-    schedule_rows: Callable[[Any], Iterator[Sequence[Any]]]
+    schedule_columns: Callable[[Any], Columns]
+
+
+def reading_notes(problem: Any) -> dict[str, list[str]]:
+    """For a problem's JSON. Without notes it is the same as before there were any."""
+    return {key: list(notes) for key in ("ignored", "assumed") if (notes := getattr(problem, key))}

@@ -15,7 +15,8 @@ FORMAT = 1
 Saved = Problem | Schedule | Result | Verdict
 
 _NEEDED = ("method", "status", "cost", "lower_bound", "seconds")
-_RESULT = (*_NEEDED, "among", "class_bound", "details")
+_VERDICT = ("verdict", "cost", "details", "ignored", "assumed")
+_RESULT = (*_NEEDED, "among", "class_bound", "details", "ignored", "assumed")
 
 
 def parse_json(text: str) -> Any:
@@ -57,6 +58,11 @@ class SavedFiles:
             return False
         return "schedule" in data or any(codec.recognises(data) for codec in self._codecs)
 
+    def unpack(self, source: Any) -> tuple[bool, Any]:
+        """Whether some JSON text or data is a saved object; and that object, or else the data."""
+        data = parse_json(source) if isinstance(source, str) else source
+        return (True, self.from_dict(data)) if self.is_saved(data) else (False, data)
+
     def from_dict(self, data: Any) -> Saved:
         if isinstance(data, Mapping) and data.get("format", FORMAT) != FORMAT:
             raise InputError(
@@ -82,7 +88,7 @@ class SavedFiles:
         shared: dict[str, Any] = {"schedule": schedule, "notes": tuple(data.get("notes", ()))}
         if "verdict" in data:
             return Verdict(
-                **{key: data[key] for key in ("verdict", "cost", "details") if key in data},
+                **{key: data[key] for key in _VERDICT if key in data},
                 reasons=tuple(data.get("reasons", ())),
                 clashes=tuple((a, b) for a, b in data.get("clashes", ())),
                 **shared,

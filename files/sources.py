@@ -1,82 +1,201 @@
-"""The one entrance for problems and schedules: a saved object, or a table."""
+"""The one entrance for problems and schedules: a saved object, or tables."""
 
 from collections.abc import Sequence
-from os import PathLike
-from pathlib import PurePath
+from dataclasses import replace
+from pathlib import Path, PurePath
 from typing import Any
 
-from lotwise.core.errors import InputError
+from lotwise.core.errors import InputError, unknown, with_reading_notes
 from lotwise.core.result import Problem, Result
 from lotwise.core.verdict import Schedule, Verdict
 from lotwise.files.formats import Format
-from lotwise.files.reading.grid import grid_of, read_bytes
-from lotwise.files.reading.header import Headers
+from lotwise.files.reading import notes, records, roles
+from lotwise.files.reading.grid import Grid, as_cell
+from lotwise.files.reading.header import Headers, short_forms, spellings_in
+from lotwise.files.reading.layout import read_table, unreadable
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.table import Table, read_table
-from lotwise.files.reading.text import decoded, text_grid
-from lotwise.files.reading.vocabulary import PROBLEM, SCHEDULE, Vocabulary
-from lotwise.files.reading.workbook import sheet_grids
-from lotwise.files.saved import Saved, SavedFiles, parse_json
+from lotwise.files.reading.sources import files_of, grids_of
+from lotwise.files.reading.table import ABOVE, SET, Column, Table
+from lotwise.files.reading.vocabulary import PROBLEM, SCHEDULE, plain_words
+from lotwise.files.saved import SavedFiles
+
+_LABELS = {"item", "period", "uom"}
 
 
-def read_problem(source: Any, formats: Sequence[Format], settings: Settings) -> Problem:
-    """A table goes to the first of the `formats` that claims it."""
-    found = _read(source, PROBLEM, settings, SavedFiles(formats))
-    if not isinstance(found, Table):
-        problem = getattr(found, "problem", found)
-        if not isinstance(problem, Problem):
-            raise InputError("This is a schedule or a verdict, and a problem is needed here.")
-        if settings.columns or settings.values:
-            raise InputError("--column and --set apply to tables, not to a saved problem.")
+def read_problem(sources: Sequence[Any], formats: Sequence[Format], settings: Settings) -> Problem:
+    """The problem carries the notes of what was ignored and assumed."""
+    headers, first = Headers(PROBLEM, settings.columns), sources[0]
+    with notes.collecting() as noted:
+        found = _grids(sources, headers, settings, SavedFiles(formats))
+        if not isinstance(found, list):
+            return _saved_problem(found, settings)
+        tables = _tables(found, headers, settings)
+        name = (
+            Path(first).resolve().stem if isinstance(first, str | PurePath) and first != "-" else ""
+        )
+        with with_reading_notes(noted):
+            problem: Problem = _format(tables, formats, settings).read_problem(
+                tables, settings, name
+            )
+        # The problem is new, and a copy of a large one would take as long as reading it.
+        vars(problem).update(ignored=tuple(noted.ignored), assumed=tuple(noted.assumed))
         return problem
-    if not found.lines:
-        raise InputError(f"{found.name} has a header, but no data below it.")
-    name = PurePath(source).stem if isinstance(source, str | PurePath) and source != "-" else ""
-    return next(each for each in formats if each.claims(found)).read_problem(found, settings, name)
+
+
+def _grids(sources: Sequence[Any], headers: Headers, settings: Settings, saved: SavedFiles) -> Any:
+    grids: list[Grid] = []
+    for n, source in enumerate(sources):
+        own = replace(settings, sheet=None) if n else settings
+        for each in (files := files_of(source)):
+            if each is not source and _unwanted(str(each), each.stem, settings):
+                continue
+            name = f"table {n + 1}" if len(sources) > 1 else "the table"
+            if isinstance(found := grids_of(each, name, headers, own, saved.unpack), list):
+                grids += found
+            elif each is not source and len(files) > 1:
+                notes.ignore(f"{each} is a file that lotwise saved, and is not used.")
+            elif len(sources) > 1:
+                raise InputError("A saved problem or result cannot be joined with tables.")
+            else:
+                return found
+    return grids
+
+
+def _unwanted(name: str, title: str, settings: Settings) -> bool:
+    given = {plain_words(form) for each in settings.ignore for form in (each, PurePath(each).stem)}
+    if title and plain_words(title) in given:
+        notes.ignore(f"{name} is left out, as asked.")
+        return True
+    return False
+
+
+def _saved_problem(found: Any, settings: Settings) -> Problem:
+    if not isinstance(problem := getattr(found, "problem", found), Problem):
+        raise InputError("This is a schedule or a verdict, and a problem is needed here.")
+    if settings.columns or settings.values or settings.ignore or settings.bucket:
+        raise InputError(
+            "--column, --set, --ignore and --bucket apply to tables, not to a saved problem."
+        )
+    return problem
+
+
+def _tables(grids: list[Grid], headers: Headers, settings: Settings) -> list[Table]:
+    tables, kept = [], grids
+    if len(grids) > 1:
+        kept = [grid for grid in grids if not _unwanted(grid.name, grid.title, settings)]
+        readable = [grid for grid in kept if headers.of_table(grid.title).score(grid)]
+        for grid in (grid for grid in kept if grid not in readable and not _is_comment(grid)):
+            notes.ignore(f"{grid.name} has no header that lotwise knows, and is not used.")
+        kept = readable or kept[:1]
+    for grid in kept:
+        table = read_table(grid, headers, settings)
+        if len(kept) > 1 and not _holds_numbers(table):
+            notes.ignore(f"{grid.name} has no numbers under a known header, and is not used.")
+            continue
+        if not len(table.lines):
+            raise InputError(f"{table.name} has a header, but no data below it.")
+        notes.current().tables.append(table)
+        records.take_facts_above(table)
+        if table.periods:
+            roles.adopt_item_column(table)
+        records.take_measures(table)
+        roles.adopt_period_column(table)
+        tables.append(table)
+    if not tables:
+        raise unreadable(kept[0]) if kept else InputError("Every table is left out.")
+    _check_flags(tables, settings)
+    tables = roles.without_rival_demands(tables)
+    _set_values(tables, settings)
+    return tables
+
+
+def _is_comment(grid: Grid) -> bool:
+    return all(str(cell).startswith("#") for cell in grid.cells[1:])
+
+
+def _holds_numbers(table: Table) -> bool:
+    """A sheet that explains the columns names them too, but has words beside them."""
+    columns = [c for name, c in table.named.items() if name not in _LABELS] + table.periods[:50]
+    cells = [str(cell) for column in columns for cell in column.values()[:20]]
+    if "group" in table.named and "item" in table.named and not table.down:
+        return True
+    return any(len(cell) < 25 and any(c.isdigit() for c in cell) for cell in cells)
+
+
+def _check_flags(tables: list[Table], settings: Settings) -> None:
+    """A header that --column or --ignore names must be there."""
+    headers = [column.header for table in tables for column in table.columns if column.header]
+    where = f"header in {' or '.join(table.name for table in tables)},"
+    for given in map(str, settings.columns.values()):
+        if not any(
+            plain_words(spelling) in short_forms(column.header)
+            for table in tables
+            for spelling in spellings_in(given, table.grid.title)
+            for column in table.named.values()
+        ):
+            raise unknown(where, given, headers)
+    done = plain_words(
+        " ".join(note for note in notes.current().ignored if note.endswith("as asked."))
+    )
+    for given in settings.ignore:
+        if plain_words(given.rpartition(":")[2]) not in done:
+            raise unknown(where, given, headers)
+
+
+def _set_values(tables: list[Table], settings: Settings) -> None:
+    lead = next((table for table in tables if "demand" in table.named), tables[0])
+    for name, value in settings.values.items():
+        meaning = lead.headers.known(name)
+        for table in tables:
+            if (column := table.named.get(meaning.column)) and column.position != ABOVE:
+                raise InputError(
+                    f"--set {name}: {table.name} has that column already, {column.header!r}."
+                )
+            if column:
+                table.release(meaning.column)
+        lead.named[meaning.column] = Column.constant(name, as_cell(value), len(lead.lines), SET)
+        lead.named[meaning.column].meaning = meaning
+
+
+def _format(tables: list[Table], formats: Sequence[Format], settings: Settings) -> Format:
+    """The kind for which there is evidence; without any, the last."""
+    kinds = {each.problem.type.kind: each for each in formats}
+    if settings.kind:
+        if settings.kind not in kinds:
+            raise unknown("kind of problem", settings.kind, kinds)
+        return kinds[settings.kind]
+    reasons = {kind: reason for kind, each in kinds.items() if (reason := each.evidence(tables))}
+    if len(reasons) > 1:
+        sides = ", and ".join(f"{kind}, since {reason}" for kind, reason in reasons.items())
+        flags = " or ".join(f"--kind {kind}" for kind in reasons)
+        raise InputError(f"{tables[0].name}: the problem could be {sides}. Add {flags}.")
+    return kinds[next(iter(reasons))] if reasons else formats[-1]
 
 
 def read_schedule(
     source: Any, problem: Problem, formats: Sequence[Format], settings: Settings
 ) -> Any:
     own = next(each for each in formats if isinstance(problem, each.problem.type))
-    ready = isinstance(source, Schedule | Result | Verdict)
-    found = source if ready else _read(source, SCHEDULE, settings, SavedFiles(formats))
-    if isinstance(found, Table):
-        return own.read_schedule(found, problem, settings)
-    schedule = getattr(found, "schedule", found)
-    if not isinstance(schedule, Schedule):
+    headers, found = Headers(SCHEDULE, settings.columns), source
+    if not isinstance(source, Schedule | Result | Verdict):
+        found = grids_of(source, "the table", headers, settings, SavedFiles(formats).unpack)
+    if isinstance(found, list):
+        table = read_table(_schedule_grid(found, headers), headers, settings)
+        _check_flags([table], settings)
+        _set_values([table], settings)
+        return own.read_schedule(table, problem, settings)
+    if not isinstance(schedule := getattr(found, "schedule", found), Schedule):
         raise InputError("This holds no schedule: give a result, or a table of runs or lots.")
     return own.adopt(schedule, problem)
 
 
-def _read(
-    source: Any, vocabulary: Vocabulary, settings: Settings, saved: SavedFiles
-) -> Saved | Table:
-    headers, name = Headers(vocabulary, settings.columns), "the table"
-    if isinstance(source, str | PathLike):
-        name, data = read_bytes(source)
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(f"{name} is an old xls workbook, or has a password. Save it as xlsx.")
-        if data.startswith(b"PK\x03\x04"):
-            grids = sheet_grids(name, data, settings.sheet)
-            scores = {title: headers.score(grid) for title, grid in grids.items()}
-            likely = [title for title in grids if scores[title] >= 0.75 * max(scores.values())]
-            if len(likely) != 1:
-                listed = ", ".join(map(repr, likely))
-                flag = "--sheet" if vocabulary is PROBLEM else "--schedule-sheet"
-                raise InputError(f"{name} could be read from the sheets {listed}. Set {flag}.")
-            return read_table(grids[likely[0]], headers, settings)
-        if settings.sheet is not None:
-            raise InputError(f"--sheet is for xlsx workbooks, and {name} is not one.")
-        text = decoded(name, data, settings.encoding)
-        opening = "".join(text[:200].split())[:2]
-        if opening not in ('{"', "{}", "[{", "[[", "[]") and not name.lower().endswith(".json"):
-            grid = text_grid(name, text, settings.delimiter, headers.score)
-            return read_table(grid, headers, settings)
-    try:
-        source = parse_json(text) if isinstance(source, str | PathLike) else source
-        if saved.is_saved(source):
-            return saved.from_dict(source)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    return read_table(grid_of(source, name), headers, settings)
+def _schedule_grid(grids: list[Grid], headers: Headers) -> Grid:
+    scores = [headers.score(grid) for grid in grids]
+    likely = [grid for grid, score in zip(grids, scores) if score >= 0.75 * max(scores)]
+    likely = [grid for grid in likely if grid.title == "Schedule"] or likely
+    if len(likely) != 1:
+        listed = ", ".join(repr(grid.title) for grid in likely)
+        raise InputError(
+            f"The schedule could be on any of the sheets {listed}. Set --schedule-sheet."
+        )
+    return likely[0]

@@ -1,44 +1,126 @@
-"""Small tables to fill in. Each reads and solves as it stands."""
+"""Small tables to fill in. Each reads and solves as it stands, and explains its columns."""
 
+from datetime import date, timedelta
 from typing import Any
 
-from lotwise.core.cyclic import problem as cyclic
-from lotwise.core.dynamic import problem as dynamic
+from lotwise.files.writing.sheets import Sheet
 
-_ITEMS = [
-    ["A", 400, 3000, 0.25, 120, 0.004],
-    ["B", 250, 2000, 0.5, 200, 0.003],
-    ["C", 60, 1500, 0.25, 300, 0.002],
-]
-_GROUPS = [["Light", 1, 400], ["Light", 1, 400], ["Dark", 1.5, 500]]
-_DEMAND = {"A": [60, 100, 0, 140], "B": [40, 30, 90, 50]}
-
-TEMPLATES: dict[str, list[list[Any]]] = {
-    "cyclic": [["item", *cyclic.COLUMNS], *_ITEMS],
-    "groups": [
-        ["item", *cyclic.COLUMNS, "group", *cyclic.GROUP_COLUMNS],
-        *(item + group for item, group in zip(_ITEMS, _GROUPS)),
-    ],
-    "dynamic": [
-        ["period", *dynamic.COLUMNS],
-        *([t, demand, 150, 1] for t, demand in enumerate(_DEMAND["A"], 1)),
-    ],
-    "capacitated": [
-        ["item", "period", *dynamic.COLUMNS, *dynamic.OPTIONAL],
-        *(
-            [item, t, demand, 150, 1, 0, 20 * (t == 1), 10, 50, 10, None, None, 220, 15, 1]
-            for item, demands in _DEMAND.items()
-            for t, demand in enumerate(demands, 1)
-        ),
-    ],
-    "catalogue": [
-        [
-            "item",
-            "setup_cost",
-            "holding_cost",
-            "initial_inventory",
-            *(f"W{t + 1}" for t in range(4)),
-        ],
-        *([item, 150, 1, 0, *demands] for item, demands in _DEMAND.items()),
-    ],
+Rows = list[list[Any]]
+HELP = {
+    "Item": "the product's name or code.",
+    "Week": "one row for each week, in order. Dates will do too.",
+    "Due date": "when the quantity is needed, or arrives. Add --bucket week to plan by week.",
+    "Demand": "how much is needed.",
+    "Production rate": "how much the machine makes while it runs.",
+    "Setup time": "how long the machine stands before each run.",
+    "Setup cost": "what each run costs, however much is made.",
+    "Holding cost": "what it costs to keep one unit in stock.",
+    "Group": "items of one group share a larger setup, needed when the machine comes from another.",
+    "Group setup time": "the time of that larger setup.",
+    "Group setup cost": "its cost.",
+    "Hours per day": "the hours that the machine works. Change it to your own.",
+    "Days per year": "the days that the machine works. Change it to your own.",
+    "Unit cost": "what each unit costs to make. It matters only if it differs between weeks.",
+    "Opening stock": "the stock today. A negative number is demand that is overdue.",
+    "Safety stock": "the least stock to keep in hand.",
+    "Min lot": "the smallest quantity worth making.",
+    "Lot multiple": "lots come in whole multiples of this, such as a pallet.",
+    "Max stock": "the most stock that there is room for. Leave it blank for no limit.",
+    "Backorder cost": "what it costs to be late with one unit. Leave it blank if none may be late.",
+    "Capacity": "the machine's time, which all the items share.",
+    "Time per unit": "the machine's time for each unit.",
+    "Receipts": "what is already ordered or being made.",
+    "Lead time": "the time from making a lot until it can be used.",
 }
+_UNITS = "You may change a unit in a header, such as (per week) to (per month), or (h) to (min)."
+
+_RATES = ["Item", "Demand (per year)", "Production rate (per hour)", "Setup time (h)", "Setup cost"]
+_RATES += ["Holding cost (per unit per year)"]
+_ITEMS: Rows = [
+    ["A", 96000, 375, 2, 120, 0.96],
+    ["B", 60000, 250, 4, 200, 0.72],
+    ["C", 14400, 190, 2, 300, 0.48],
+]
+_GROUPS: Rows = [["Light", 8, 400], ["Light", 8, 400], ["Dark", 12, 500]]
+_CALENDAR: Rows = [["Hours per day", "Days per year"], [8, 240], [], []]
+_COSTS = ["Setup cost", "Holding cost (per unit per week)"]
+_LIMITS = ["Opening stock", "Safety stock", "Min lot", "Lot multiple", "Max stock"]
+_TIMES = ["Setup time (h)", "Time per unit (min)"]
+_DEMAND = {"A": [60, 100, 0, 140], "B": [40, 30, 90, 50]}
+_MONDAYS = [date(2027, 1, 4) + timedelta(weeks=week) for week in range(4)]
+
+
+def _beside(*tables: Rows) -> Rows:
+    return [[cell for part in parts for cell in part] for parts in zip(*tables)]
+
+
+TEMPLATES: dict[str, dict[str, Rows]] = {
+    "cyclic": {"Items": _beside([_RATES, *_ITEMS], _CALENDAR)},
+    "groups": {
+        "Items": _beside(
+            [_RATES, *_ITEMS],
+            [["Group", "Group setup time (h)", "Group setup cost"], *_GROUPS],
+            _CALENDAR,
+        )
+    },
+    "dynamic": {
+        "Demand": [
+            ["Week", "Demand", *_COSTS],
+            *([t, d, 150, 1] for t, d in enumerate(_DEMAND["A"], 1)),
+        ]
+    },
+    "capacitated": {
+        "Demand": [
+            [
+                "Item",
+                "Week",
+                "Demand",
+                *_COSTS,
+                "Unit cost",
+                *_LIMITS,
+                "Backorder cost (per unit per week)",
+                "Capacity (h)",
+                *_TIMES,
+            ],
+            *(
+                [item, t, demand, 150, 1, 0, 20 * (t == 1), 10, 50, 10, None, None, 44, 3, 12]
+                for item, demands in _DEMAND.items()
+                for t, demand in enumerate(demands, 1)
+            ),
+        ]
+    },
+    "catalogue": {
+        "Demand": [
+            ["Item", *_COSTS, "Opening stock", *(f"W{t + 1}" for t in range(4))],
+            *([item, 150, 1, 0, *demands] for item, demands in _DEMAND.items()),
+        ]
+    },
+    "workbook": {
+        "Items": [
+            ["Item", *_COSTS, *_LIMITS, "Lead time (weeks)", *_TIMES],
+            ["A", 150, 1, 80, 10, 50, 10, None, 1, 3, 12],
+            ["B", 150, 1, 20, 0, None, None, None, 0, 3, 12],
+        ],
+        "Orders": [
+            ["Item", "Due date", "Demand"],
+            *([item, day, d] for item, ds in _DEMAND.items() for day, d in zip(_MONDAYS, ds) if d),
+        ],
+        "Receipts": [["Item", "Due date", "Receipts"], ["A", _MONDAYS[1], 50]],
+        "Capacity": [["Week starting", "Capacity (h)"], *([day, 44] for day in _MONDAYS)],
+    },
+}
+
+
+def help_lines(kind: str) -> Rows:
+    """Rows that begin with "# " are comments, so they may stay in the file."""
+    names = dict.fromkeys(
+        name.split(" (")[0] for rows in TEMPLATES[kind].values() for name in rows[0]
+    )
+    lines = ["Replace the example by your own data.", _UNITS]
+    return [[f"# {line}"] for line in lines + [f"{n}: {HELP[n]}" for n in names if n in HELP]]
+
+
+def workbook(kind: str) -> dict[str, Sheet]:
+    """Each header also shows its help when the pointer rests on it."""
+    sheets = {title: Sheet(rows, remarks=HELP) for title, rows in TEMPLATES[kind].items()}
+    return sheets | {"Help": Sheet(help_lines(kind))}

@@ -25,15 +25,22 @@ class Exact:
         for column in COLUMNS:
             setattr(self, column, np.vectorize(typed, [object])(getattr(problem, column)))
 
+    def ceiling(self, i, t):
+        anyway = self.initial_inventory[i] + sum((self.receipts - self.demand)[i, : t + 1])
+        return max(self.max_inventory[i, t], anyway)
+
     def may_wait(self, i, t):
         priced = self.backorder_cost[i, t] < math.inf
         return priced and not self.safety_stock[i, t] and t < self.periods[-1]
 
     def choices(self, i, t):
         """The ranges in which the lot may lie; None is no setup."""
+        if t + self.lead_time[i] > self.periods[-1]:
+            return [None]
         if not (batch := self.lot_multiple[i, t]):
             return [None, (self.min_lot[i, t], math.inf)]
-        most = max(sum(self.demand[i]) + max(self.safety_stock[i]), self.min_lot[i, t])
+        owed = max(-self.initial_inventory[i], 0)
+        most = max(sum(self.demand[i]) + owed + max(self.safety_stock[i]), self.min_lot[i, t])
         sizes = [k * batch for k in range(1, math.ceil(most / batch) + 1)]
         return [None, *((size, size) for size in sizes if size >= self.min_lot[i, t])]
 
@@ -52,12 +59,13 @@ class Exact:
             yield "outside", t, 0, self.capacity[t] - setups, 0
         for i, t in itertools.product(self.items, self.periods):
             pace, after = self.unit_time[i, 0], (i, t + 1) if t < self.periods[-1] else "outside"
-            stock = (self.safety_stock[i, t], self.max_inventory[i, t], self.holding_cost[i, t])
+            stock = (self.safety_stock[i, t], self.ceiling(i, t), self.holding_cost[i, t])
             own = [((i, t), after, *stock), ((i, t), "outside", *[self.demand[i, t]] * 2, 0)]
+            own.append(("outside", (i, t), *[self.receipts[i, t]] * 2, 0))
             if t == 0:
                 own.append(("outside", (i, 0), *[self.initial_inventory[i]] * 2, 0))
             if (i, t) in made:
-                own.append((t, (i, t), *made[i, t], self.unit_cost[i, t]))
+                own.append((t, (i, t + int(self.lead_time[i])), *made[i, t], self.unit_cost[i, t]))
             if self.may_wait(i, t):
                 own.append((after, (i, t), 0, math.inf, self.backorder_cost[i, t]))
             yield from ((a, b, low * pace, high * pace, c / pace) for a, b, low, high, c in own)
@@ -70,9 +78,7 @@ class Exact:
             for t, lot in enumerate(made[i]):
                 stock, size = stock + lot - self.demand[i, t], size + lot + self.demand[i, t]
                 short = 0 if self.may_wait(i, t) else self.safety_stock[i, t] - stock
-                worst.append(
-                    max(short, stock - self.max_inventory[i, t]) / (size or Fraction(1e-99))
-                )
+                worst.append(max(short, stock - self.ceiling(i, t)) / (size or Fraction(1e-99)))
                 if lot:
                     batch = self.lot_multiple[i, t] or lot
                     off = abs(lot - batch * round(lot / batch))

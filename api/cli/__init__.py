@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import catalogue, comparing, planning
+from lotwise.cli import catalogue, comparing, inspecting, planning
 from lotwise.core.errors import InputWarning, LotwiseError
 
 app = typer.Typer(
@@ -42,6 +42,7 @@ for command in (
     planning.solve,
     planning.verify,
     planning.bound,
+    inspecting.inspect,
     comparing.compare,
     catalogue.methods,
     catalogue.instances,
@@ -66,12 +67,23 @@ def _run(arguments: list[str] | None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # On a screen, the notes on the input come with the answer, and need not be said twice.
+    on_screen = sys.stdout.isatty() and sys.stderr.isatty() and "--json" not in sys.argv
+    held: list[str] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        (held.append if on_screen and isinstance(message, InputWarning) else _tell)(
+            f"Warning: {message}"
+        )
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
+            warnings.showwarning = show
             app(arguments, prog_name="lotwise")
     except LotwiseError as error:
+        for warning in held if error.exit_status == 2 else ():
+            _tell(warning)
         _tell(f"{['Infeasible', 'Error', 'Undecided'][error.exit_status - 1]}: {error}")
         sys.exit(error.exit_status)
     except BrokenPipeError:

@@ -43,7 +43,10 @@ def methods(
 
 def template(
     kind: Annotated[
-        str, Argument(metavar="KIND", help="cyclic, groups, dynamic, capacitated or catalogue.")
+        str,
+        Argument(
+            metavar="KIND", help="cyclic, groups, dynamic, capacitated, catalogue or workbook."
+        ),
     ],
     out: Annotated[
         str | None, Option(metavar="FILE", help="A new .csv or .xlsx. [default: standard output]")
@@ -51,16 +54,21 @@ def template(
 ) -> None:
     """Write a table to fill in."""
     from lotwise.core.errors import InputError, unknown
-    from lotwise.files.templates import TEMPLATES
+    from lotwise.files.templates import TEMPLATES, help_lines, workbook
     from lotwise.files.writing import sheets, whole
 
     if kind not in TEMPLATES:
         raise unknown("kind of template", kind, TEMPLATES)
-    rows = TEMPLATES[kind]
+    as_text = out is None or whole.check_output(out, ("csv", "xlsx")) == "csv"
+    rows, *more = TEMPLATES[kind].values()
+    if as_text and more:
+        raise InputError(f"This template has several sheets. Add --out {kind}.xlsx.")
+    data = (
+        sheets.csv_bytes(rows + help_lines(kind)) if as_text else sheets.xlsx_bytes(workbook(kind))
+    )
     if out is None:
-        print(*sheets.csv_bytes(rows).decode().splitlines(), sep="\n")
-        return
-    is_csv = whole.check_output(out, ("csv", "xlsx")) == "csv"
-    if os.path.exists(out):
+        print(*data.decode().splitlines(), sep="\n")
+    elif os.path.exists(out):
         raise InputError(f"{out} exists, and may hold your data. Choose another name.")
-    whole.write_whole(out, sheets.csv_bytes(rows) if is_csv else sheets.xlsx_bytes({kind: rows}))
+    else:
+        whole.write_whole(out, data)

@@ -44,7 +44,7 @@ def compare(
     problems, unread = [], []
     for source in sources:
         try:
-            problems.append(lotwise.load(source, **reading))
+            problems.append(flags.load(source, reading))
         except LotwiseError as error:
             if len(sources) == 1:
                 raise
@@ -63,7 +63,7 @@ def compare(
             on_trial=lambda trial: update(f"Finished {trial.method} on {trial.problem}"),
         )
     if as_json:
-        figures = ("cost", "lower_bound", "gap", "seconds", "among")
+        figures = ("cost", "lower_bound", "gap", "seconds", "among", "ignored", "assumed")
         rows = [
             {key: value for key, value in vars(trial).items() if key != "result"}
             | {key: getattr(trial.result, key, None) for key in figures}

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from lotwise.core.errors import InputError
 
-PROBLEM_HELP = "A file, - for standard input, or a name from `lotwise instances`."
+PROBLEM_HELP = "A file, a folder, - for standard input, or a name from `lotwise instances`."
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help=PROBLEM_HELP)]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after this many seconds.")]
@@ -48,10 +48,25 @@ def _flag(metavar: str, text: str, *names: str) -> Any:
 
 
 def _reading(
+    more: Annotated[
+        list[str] | None, _flag("FILE", "Another table of the same problem. Repeat it.", "--with")
+    ] = None,
+    bucket: Annotated[
+        str | None, _flag("UNIT", "Add order lines up by day, week or month; row keeps each date.")
+    ] = None,
+    dates: Annotated[str | None, _flag("ORDER", "dmy or mdy, where the dates do not tell.")] = None,
+    kind: Annotated[
+        str | None, _flag("KIND", "cyclic or dynamic, where it could be either.", "--kind")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _flag("COLUMN", "Leave out a column or a sheet on purpose.", "--ignore")
+    ] = None,
     utilization: Annotated[
         float | None, _flag("U", "Scale demand to fill this share of the time, such as 0.95.")
     ] = None,
-    sheet: Annotated[str | None, _flag("NAME", "The sheet of an xlsx workbook.")] = None,
+    sheet: Annotated[
+        str | None, _flag("NAME", "The sheet of a workbook, to read it alone.")
+    ] = None,
     columns: Annotated[
         list[str] | None, _flag("NAME=HEADER", "Say which header holds a column.", "--column")
     ] = None,
@@ -69,6 +84,13 @@ def _reading(
     decimal: Annotated[str | None, _flag("MARK", "A point or a comma. [default: detected]")] = None,
 ) -> dict[str, Any]:
     return locals() | {"columns": pairs(columns, "--column"), "values": pairs(values, "--set")}
+
+
+def load(source: str, reading: dict[str, Any]) -> Any:
+    import lotwise
+
+    keywords = {name: value for name, value in reading.items() if name != "more"}
+    return lotwise.load(source, *reading["more"] or (), **keywords)
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,6 +1,8 @@
 """The commands that work on one problem: solve, verify and bound."""
 
 import json
+import os
+from pathlib import Path
 from typing import Annotated, Any, cast
 
 from typer import Argument, Exit, Option
@@ -34,8 +36,8 @@ def solve(
     from lotwise.core.values import money
     from lotwise.views.terminal import progress_line
 
-    _check_outputs(outputs, source)
-    problem = lotwise.load(source, **reading)
+    _check_outputs(outputs, source, *reading["more"] or ())
+    problem = flags.load(source, reading)
     with progress_line(f"Running {method}") as update:
         result = lotwise.solve(
             problem,
@@ -84,11 +86,11 @@ def verify(
 
     It can also say whether multipliers fit the machine at a basic period.
     """
-    _check_outputs(outputs, source, schedule)
+    _check_outputs(outputs, source, schedule, *reading["more"] or ())
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
     for_schedule = _schedule_flags(reading) | {"sheet": schedule_sheet}
-    problem = lotwise.load(source, **reading)
+    problem = flags.load(source, reading)
     verdict = lotwise.verify(
         problem,
         None if schedule is None else lotwise.load_schedule(schedule, problem, **for_schedule),
@@ -113,7 +115,7 @@ def bound(reading: dict[str, Any], source: flags.ProblemName, as_json: flags.Jso
     from lotwise.files.saved import FORMAT
     from lotwise.views.terminal import print_bounds
 
-    problem = lotwise.load(source, **reading)
+    problem = flags.load(source, reading)
     bounds = lotwise.bound(problem)
     if as_json:
         print(json.dumps({"format": FORMAT, **vars(bounds)}))
@@ -127,7 +129,7 @@ def _schedule_flags(reading: dict[str, Any]) -> dict[str, Any]:
         flag: {name: reading[flag].pop(name) for name in SCHEDULE_COLUMNS if name in reading[flag]}
         for flag in ("columns", "values")
     }
-    shared = ("hours_per_day", "days_per_week", "days_per_year", "encoding", "decimal")
+    shared = ("hours_per_day", "days_per_week", "days_per_year", "encoding", "decimal", "dates")
     return own | {name: reading[name] for name in shared}
 
 
@@ -135,8 +137,16 @@ def _check_outputs(outputs: list[str] | None, *inputs: str | None) -> None:
     from lotwise.files.writing.whole import check_output
     from lotwise.saving import FILE_TYPES
 
+    # A folder's tables are inputs too.
+    folders = [Path(name) for name in inputs if name and os.path.isdir(name)]
+    tables = [
+        str(path)
+        for folder in folders
+        for path in folder.iterdir()
+        if path.suffix in (".csv", ".xlsx")
+    ]
     for path in outputs or ():
-        check_output(path, FILE_TYPES, inputs)
+        check_output(path, FILE_TYPES, [*inputs, *tables])
 
 
 def _deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: bool) -> None:

@@ -9,6 +9,7 @@ from lotwise.core.search import Outcome, Search
 from lotwise.core.values import Floats
 from lotwise.core.verdict import Verdict
 from lotwise.files.formats import Format
+from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.listing import Listing
 from lotwise.methods import Method
 
@@ -62,10 +63,16 @@ class Kind:
     # Whether `verify` can say what the optimum would save.
     has_optimum: bool
     heading: Callable[[Any], str]
+    # What a user can check against their own files.
+    totals: Callable[[Any], dict[str, str]]
     cost_unit: Callable[[Any], str]
     facts: Callable[[Any, Any, Details], dict[str, str]]
     # The name and the schedule of the plain plan against which savings are stated.
     baseline: Callable[[Any], tuple[str, Any]]
     listings: Callable[[Any, Any, Details, int], list[Listing]]
+    # For a workbook, beside the schedule and the summary.
+    sheets: Callable[[Any, Any, Details], dict[str, Sheet]]
+    # What is absurd about an answer on its face, and points to a slip in the data.
+    doubts: Callable[[Any, Any, Details], list[str]]
     # A function, so that Matplotlib is imported only when something is drawn.
     charts: Callable[[], Charts]

@@ -1,7 +1,7 @@
 """A table for people, in a form that the terminal and the report share."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from lotwise.core.values import figure
 
@@ -15,6 +15,22 @@ class Listing:
     rows: Sequence[Sequence[str]]
     total: int
     labels: int = 1
+    note: str = ""
+    in_terminal: bool = True
+
+    def blocks(self, fits: Callable[["Listing"], bool]) -> Iterator["Listing"]:
+        """Its columns, a few at a time, each time beside the labels."""
+        first = self.labels
+        while first < len(self.header):
+            last = first + 1
+            while last < len(self.header) and fits(self._part(first, last + 1)):
+                last += 1
+            yield self._part(first, last)
+            first = last
+
+    def _part(self, first: int, last: int) -> "Listing":
+        header, *rows = ([*r[: self.labels], *r[first:last]] for r in (self.header, *self.rows))
+        return replace(self, header=header, rows=rows)
 
 
 def counted(count: int, noun: str) -> str:

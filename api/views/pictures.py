@@ -1,7 +1,9 @@
 """The plots that go into a picture file or a report, drawn without a window."""
 
 import io
+import textwrap
 import warnings
+from collections.abc import Sequence
 from functools import partial
 
 import matplotlib
@@ -25,7 +27,9 @@ def panels(problem: Problem, subject: Result | Verdict) -> list[Panel]:
     return found
 
 
-def picture(chosen: list[Panel], file_type: str, title: str = "") -> bytes:
+def picture(
+    chosen: list[Panel], file_type: str, title: str = "", notes: Sequence[str] = ()
+) -> bytes:
     heights = [panel.height for panel in chosen]
     figure = Figure((WIDTH, sum(heights) + 0.4 * bool(title)), layout="constrained")
     grid = figure.subplots(len(chosen), squeeze=False, height_ratios=heights)
@@ -33,6 +37,9 @@ def picture(chosen: list[Panel], file_type: str, title: str = "") -> bytes:
         panel.draw(ax=ax)
     if title:
         figure.suptitle(label(title, 100), fontsize=11)
+    if notes:
+        lines = (line for note in notes for line in textwrap.wrap(label(note, 1000), 150))
+        figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=8)
     file = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         if file_type == "svg":  # Its text stays text, and the viewer finds the glyphs.

@@ -1,17 +1,20 @@
 """One self-contained HTML page, and its short form for Jupyter."""
 
 from base64 import b64encode
+from collections.abc import Iterable
 
 from jinja2 import Environment, PackageLoader
 
 from lotwise.core.errors import shortened
 from lotwise.core.result import Problem, Result
 from lotwise.core.verdict import Verdict
+from lotwise.kinds.listing import Listing
 from lotwise.kinds.table import kind_of
 from lotwise.views import summary
 from lotwise.views.pictures import panels, picture
 
 MOST_ROWS = 2000  # Some forty printed pages.
+PAGE_WIDTH = 105  # Characters that fit across a printed page.
 
 
 def report_html(problem: Problem, subject: Result | Verdict) -> str:
@@ -20,6 +23,15 @@ def report_html(problem: Problem, subject: Result | Verdict) -> str:
 
 def notebook_html(result: Result) -> str | None:
     return None if result.problem is None else _render("body.jinja", result.problem, result, 1, 0)
+
+
+def _blocks(listing: Listing) -> Iterable[Listing]:
+    def fits(part: Listing) -> bool:
+        return (
+            sum(max(map(len, column)) + 2 for column in zip(part.header, *part.rows)) <= PAGE_WIDTH
+        )
+
+    return listing.blocks(fits) if len(listing.header) - listing.labels > 4 else [listing]
 
 
 def _render(
@@ -39,6 +51,7 @@ def _render(
         reasons=shortened(getattr(subject, "reasons", ())),
         notes=shortened(subject.notes),
         pictures=pictures,
+        blocks=_blocks,
         glossary=summary.GLOSSARY,
         listings=kind_of(problem).listings(problem, schedule, subject.details, rows)
         if schedule is not None

@@ -1,5 +1,8 @@
 """What there is to say about a result, in a form that the terminal and the report share."""
 
+from typing import Any
+
+from lotwise.core.errors import shortened
 from lotwise.core.result import Problem, Result, problem_of
 from lotwise.core.values import money
 from lotwise.core.verdict import Schedule, Verdict
@@ -33,7 +36,14 @@ def facts(result: Result) -> dict[str, str]:
         **_gap(result),
         **_saving(problem, result.cost),
         **dict(rest),
+        **reading_facts(result),
     }
+
+
+def reading_facts(subject: Any) -> dict[str, str]:
+    """What was left out of the input, and what was assumed about it, a line each."""
+    notes = {"Ignored": subject.ignored, "Assumed": subject.assumed}
+    return {name: "\n".join(shortened(lines)) for name, lines in notes.items() if lines}
 
 
 def _gap(result: Result) -> dict[str, str]:
@@ -51,7 +61,7 @@ def facts_of(problem: Problem, subject: Result | Verdict) -> dict[str, str]:
     found: dict[str, str] = {"Verdict": subject.verdict}
     if subject.cost is not None:
         found |= schedule_facts(problem, subject.schedule, subject.cost, subject.details)
-    return found
+    return found | reading_facts(subject)
 
 
 def schedule_facts(

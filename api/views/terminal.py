@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.live import Live
 from rich.spinner import Spinner
@@ -45,20 +46,36 @@ def print_facts(facts: Mapping[str, str]) -> None:
     grid.add_column(overflow="fold")
     for name, value in facts.items():
         grid.add_row(plain(name), plain(value))
-    Console().print(grid)
+    if facts:
+        Console().print(grid)
 
 
 def print_listing(listing: Listing) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for position, name in enumerate(listing.header):
-        is_label = position < listing.labels
-        table.add_column(plain(name), justify="left" if is_label else "right", overflow="fold")
-    for row in listing.rows:
-        table.add_row(*map(plain, row))
-    print()
-    Console().print(table)
+    console = Console()
+
+    def fits(part: Listing) -> bool:
+        widths = (max(map(cell_len, column)) for column in zip(part.header, *part.rows))
+        return sum(width + 3 for width in widths) - 3 <= console.width
+
+    wide = len(listing.header) - listing.labels > 4
+    for part in listing.blocks(fits) if wide else [listing]:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for position, name in enumerate(part.header):
+            is_label = position < part.labels
+            table.add_column(plain(name), justify="left" if is_label else "right", overflow="fold")
+        for row in part.rows:
+            table.add_row(*map(plain, row))
+        print()
+        console.print(table)
     if more := listing.total - len(listing.rows):
         print_lines([f"... {more:,} more {listing.title.lower()}; --out FILE saves them all."])
+    print_lines(filter(None, [listing.note]))
+
+
+def _print_schedule(problem: Problem, subject: Result | Verdict) -> None:
+    for listing in kind_of(problem).listings(problem, subject.schedule, subject.details, MOST_ROWS):
+        if listing.in_terminal:
+            print_listing(listing)
 
 
 def print_result(result: Result) -> None:
@@ -66,8 +83,7 @@ def print_result(result: Result) -> None:
     print_lines([kind_of(problem).heading(problem), ""], "bold")
     print_facts(summary.facts(result))
     print_lines(result.notes)
-    for listing in kind_of(problem).listings(problem, result.schedule, result.details, MOST_ROWS):
-        print_listing(listing)
+    _print_schedule(problem, result)
 
 
 def print_verdict(problem: Problem, verdict: Verdict) -> None:
@@ -77,12 +93,10 @@ def print_verdict(problem: Problem, verdict: Verdict) -> None:
     if verdict.cost is not None:
         details = verdict.details
         print_facts(summary.schedule_facts(problem, verdict.schedule, verdict.cost, details))
+    print_facts(summary.reading_facts(verdict))
     print_lines(shortened(verdict.notes, 8))
     if verdict.feasible and verdict.schedule is not None:
-        for listing in kind_of(problem).listings(
-            problem, verdict.schedule, verdict.details, MOST_ROWS
-        ):
-            print_listing(listing)
+        _print_schedule(problem, verdict)
 
 
 def print_bounds(problem: Problem, bounds: Bounds) -> None:
@@ -101,7 +115,7 @@ def print_bounds(problem: Problem, bounds: Bounds) -> None:
     }
     if bounds.lower_bound == bounds.tcl:
         del facts["With group setups"]
-    print_facts(facts)
+    print_facts(facts | summary.reading_facts(bounds))
     rows = [(item, figure(time)) for item, time in bounds.cycle_times.items()]
     print_listing(Listing("Items", ("Item", f"Ideal {span}s between runs"), rows, len(rows)))
 
@@ -133,13 +147,14 @@ def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:
 def print_trials(trials: Sequence[Trial]) -> None:
     seeded = len({trial.seed for trial in trials}) > 1
     for problem, group in groupby(trials, lambda trial: trial.problem):
-        rows, notes = [], []
+        rows, notes, read = [], [], None
         for trial in sorted(
             group, key=lambda trial: trial.result.cost if trial.result else math.inf
         ):
             figures, verdict = ["-"] * 3, str(trial.status)
             if result := trial.result:
                 gap = "-" if result.gap is None else f"{result.gap:.2%}"
+                read = result
                 figures = [money(result.cost), gap, f"{result.seconds:.2f}"]
                 verdict += " in its class" * (result.status == "optimal" and bool(result.among))
                 verdict += ", slowed" * bool(result.details.get("slowed"))
@@ -149,6 +164,7 @@ def print_trials(trials: Sequence[Trial]) -> None:
         print_lines([problem], "bold")
         header = ("Method", "Verdict", *["Seed"] * seeded, "Cost", "Gap", "Seconds")
         print_listing(Listing("Runs", header, rows, len(rows), labels=2))
+        print_facts(summary.reading_facts(read) if read else {})
         notes.append("The gap is how far a cost can be above the best possible, at most.")
         if any("slowed" in row[1] for row in rows):
             notes.append("A slowed schedule's gap is to a lower bound of its own.")

@@ -1,7 +1,7 @@
 """The data of an economic lot scheduling problem."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -44,6 +44,8 @@ class CyclicProblem:
         group_setup_cost: That setup's cost, likewise.
         name: A name for headings.
         time_unit: The name of the unit of time, such as "day", for headings and conversions.
+        ignored: The columns and sheets that were not used when it was read.
+        assumed: Each reading that could have gone another way.
     """
 
     kind: ClassVar[str] = "cyclic"
@@ -58,6 +60,8 @@ class CyclicProblem:
     group_setup_cost: Floats
     name: str = field(compare=False)
     time_unit: str = field(compare=False)
+    ignored: tuple[str, ...] = field(compare=False)
+    assumed: tuple[str, ...] = field(compare=False)
 
     def __init__(
         self,
@@ -73,6 +77,8 @@ class CyclicProblem:
         group_setup_cost: ArrayLike = 0.0,
         name: str = "",
         time_unit: str = "",
+        ignored: Iterable[str] = (),
+        assumed: Iterable[str] = (),
     ) -> None:
         names = labels(items, "item")
         given = (demand_rate, production_rate, setup_time, setup_cost, holding_cost)
@@ -85,6 +91,7 @@ class CyclicProblem:
         }
         raise_faults(faults)
         vars(self).update(columns, items=names, name=name, time_unit=time_unit)
+        vars(self).update(ignored=tuple(ignored), assumed=tuple(assumed))
         vars(self).update(groups=None if groups is None else tuple(map(str, groups)))
         raise_faults(self._rate_faults() + self._group_faults())
         self._check_load()
@@ -163,7 +170,7 @@ class CyclicProblem:
         Args:
             **changes: Any of the constructor's arguments.
         """
-        kept = ("items", *COLUMNS, "groups", *GROUP_COLUMNS, "name", "time_unit")
+        kept = (each.name for each in fields(self))
         return type(self)(**{**{name: getattr(self, name) for name in kept}, **changes})
 
     def subset(self, positions: Sequence[int]) -> Self:

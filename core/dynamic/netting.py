@@ -7,7 +7,15 @@ from lotwise.core.errors import InputError
 from lotwise.core.values import ROUNDING, Floats, tidied
 
 # Netting takes care of the stocks. The times matter only together with a capacity.
-CLASSICAL = ("unit_cost", "initial_inventory", "safety_stock", "setup_time", "unit_time")
+CLASSICAL = (
+    "unit_cost",
+    "initial_inventory",
+    "safety_stock",
+    "setup_time",
+    "unit_time",
+    "receipts",
+    "lead_time",
+)
 
 
 def other_columns(problem: DynamicProblem, honoured: tuple[str, ...] = CLASSICAL) -> list[str]:
@@ -23,15 +31,17 @@ def require_columns(problem: DynamicProblem, honoured: tuple[str, ...], method: 
 
 def demand_error(problem: DynamicProblem) -> Floats:
     """A need that is smaller than this is an error of arithmetic, which the replay lets pass."""
-    so_far = np.cumsum(problem.demand, axis=1) + problem.initial_inventory[:, None]
+    so_far = np.cumsum(problem.demand + problem.receipts, axis=1)
+    so_far += np.abs(problem.initial_inventory)[:, None]
     return ROUNDING / 2 * (so_far + problem.safety_stock)
 
 
 def net_demand(problem: DynamicProblem) -> Floats:
-    """What must be made by each period, after opening stock and with safety stock added."""
-    if not (problem.uses("initial_inventory") or problem.uses("safety_stock")):
+    """What must arrive in each period, after opening stock and receipts, and with safety stock."""
+    if not any(map(problem.uses, ("initial_inventory", "safety_stock", "receipts"))):
         return problem.demand
-    wanted, error = np.cumsum(problem.demand, axis=1) + problem.safety_stock, demand_error(problem)
+    wanted = np.cumsum(problem.demand - problem.receipts, axis=1) + problem.safety_stock
+    error = demand_error(problem)
     needed = np.maximum(tidied(wanted - problem.initial_inventory[:, None], error), 0)
     return tidied(np.diff(np.maximum.accumulate(needed, axis=1), axis=1, prepend=0.0), error)
 

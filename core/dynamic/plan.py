@@ -1,14 +1,14 @@
 """A production plan: how much of which item to make in which period."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lotwise.core.dynamic.problem import DynamicProblem
+from lotwise.core.dynamic.problem import DynamicProblem, lead_periods
 from lotwise.core.errors import InputError, raise_faults, unknown
 from lotwise.core.values import Floats, Ints, number_fault, numbers
 
@@ -21,11 +21,14 @@ class Lot:
         item: The item's name. The only item of a problem that names none is called "item".
         period: The label of the period in which it is made.
         quantity: How much is made.
+        arrives: With lead times, the period in which it joins the stock. A replay works this out
+            for itself.
     """
 
     item: str
     period: str
     quantity: float
+    arrives: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         try:
@@ -54,6 +57,7 @@ class LotPlan:
     _item: Ints
     _period: Ints
     _quantity: Floats
+    _arrives: tuple[tuple[str, ...], Ints] | None
 
     def __init__(self, lots: Iterable[Lot]) -> None:
         lots = tuple(lots)
@@ -67,7 +71,10 @@ class LotPlan:
             _quantity=np.array([lot.quantity for lot in lots], float),
             _items=tuple(items),
             _periods=tuple(periods),
+            _arrives=None,
         )
+        if any(lot.arrives for lot in lots):
+            vars(self)["_arrives"] = tuple(lot.arrives or "" for lot in lots), np.arange(len(lots))
 
     @classmethod
     def from_quantities(cls, problem: DynamicProblem, quantities: ArrayLike) -> Self:
@@ -84,6 +91,9 @@ class LotPlan:
         plan = cls(())
         vars(plan).update(_item=item, _period=period, _quantity=table[item, period])
         vars(plan).update(_items=problem.items, _periods=problem.periods)
+        if problem.uses("lead_time"):
+            later = np.minimum(period + lead_periods(problem)[item, 0], problem.shape[1])
+            vars(plan)["_arrives"] = (*problem.periods, ""), later
         return plan
 
     def quantities(self, problem: DynamicProblem) -> Floats:
@@ -100,7 +110,8 @@ class LotPlan:
 
     @cached_property
     def lots(self) -> tuple[Lot, ...]:
-        return tuple(Lot(*row) for row in self.rows())
+        labels, which = self._arrives or (("",), np.zeros(len(self), int))
+        return tuple(Lot(*row, labels[n] or None) for row, n in zip(self.rows(), which.tolist()))
 
     @property
     def sizes(self) -> Floats:
@@ -123,6 +134,16 @@ class LotPlan:
 
     def __repr__(self) -> str:
         return f"<LotPlan: {len(self)} lots>"
+
+
+def lot_columns(plan: LotPlan) -> dict[str, Any]:
+    """Numbers, or labels with the position of each lot's among them."""
+    columns = {"item": (plan._items, plan._item), "period": (plan._periods, plan._period)}
+    return (
+        columns
+        | {"quantity": plan._quantity}
+        | ({"arrives": plan._arrives} if plan._arrives else {})
+    )
 
 
 def _positions(used: tuple[str, ...], known: tuple[str, ...], what: str) -> Ints:

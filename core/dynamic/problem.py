@@ -24,7 +24,10 @@ OPTIONAL = {
     "capacity": math.inf,
     "setup_time": 0.0,
     "unit_time": 1.0,
+    "receipts": 0.0,
+    "lead_time": 0.0,
 }
+BY_ITEM, BY_PERIOD = ("initial_inventory", "lead_time"), ("capacity",)
 ONLY_ITEM = "item"
 
 
@@ -42,17 +45,23 @@ class DynamicProblem:
         items: The items' names.
         periods: The periods' labels; by default 1, 2, 3 and so on.
         unit_cost: The cost of each unit made.
-        initial_inventory: The stock before the first period: one number for each item.
+        initial_inventory: The stock before the first period: one number for each item. If it is
+            negative, that much is owed in the first period.
         safety_stock: The least stock at the end of a period.
         min_lot: The smallest quantity worth making.
         lot_multiple: Lots come in whole multiples of this, such as a pallet. 0 means any size.
-        max_inventory: The most stock at the end of a period.
+        max_inventory: The most stock at the end of a period. Opening stock above it may run down.
         backorder_cost: The cost of each unit of demand that is still waiting at the end of a
             period. If it is infinite, no demand may wait.
         capacity: The machine's time, which all the items share: one number for each period.
         setup_time: The machine's time for each lot.
         unit_time: The machine's time for each unit.
+        receipts: What is already on its way, and arrives at the start of each period.
+        lead_time: The whole periods from making a lot until it joins the stock: one number for
+            each item.
         name: A name for headings.
+        ignored: The columns and sheets that were not used when it was read.
+        assumed: Each reading that could have gone another way.
     """
 
     kind: ClassVar[str] = "dynamic"
@@ -71,7 +80,11 @@ class DynamicProblem:
     capacity: Floats
     setup_time: Floats
     unit_time: Floats
+    receipts: Floats
+    lead_time: Floats
     name: str = field(compare=False)
+    ignored: tuple[str, ...] = field(compare=False)
+    assumed: tuple[str, ...] = field(compare=False)
 
     def __init__(
         self,
@@ -91,7 +104,11 @@ class DynamicProblem:
         capacity: ArrayLike = math.inf,
         setup_time: ArrayLike = 0.0,
         unit_time: ArrayLike = 1.0,
+        receipts: ArrayLike = 0.0,
+        lead_time: ArrayLike = 0.0,
         name: str = "",
+        ignored: Iterable[str] = (),
+        assumed: Iterable[str] = (),
     ) -> None:
         given = dict(locals())
         try:
@@ -104,6 +121,8 @@ class DynamicProblem:
             items=labels(items, "item"),
             periods=labels(range(1, columns + 1) if periods is None else periods, "period"),
             name=name,
+            ignored=tuple(ignored),
+            assumed=tuple(assumed),
         )
         faults: list[str] = []
         for column in (*COLUMNS, *OPTIONAL):
@@ -112,8 +131,19 @@ class DynamicProblem:
 
     def _checked(self, column: str, values: ArrayLike, faults: list[str]) -> Floats:
         unlimited = OPTIONAL.get(column) == math.inf
-        if column == "initial_inventory":
-            return numbers(values, self.shape[:1], column, self.place, faults)
+        if column in BY_ITEM:
+            if isinstance(values, list | np.ndarray) and np.array(values, object).shape == (
+                self.shape[0],
+                1,
+            ):
+                values = np.ravel(values)
+            owed = column == "initial_inventory"
+            array = numbers(values, self.shape[:1], column, self.place, faults, signed=owed)
+            for i in np.flatnonzero(np.nan_to_num(array) % 1)[:1000] if not owed else ():
+                faults.append(
+                    f"{self.place(i)}, {column}: {array[i]:g} is not a whole number of periods"
+                )
+            return array
         if column == "capacity":
             shape = self.shape[1:]
             return numbers(values, shape, column, lambda t: self.place(t=t), faults, unlimited)
@@ -150,7 +180,7 @@ class DynamicProblem:
         Args:
             **changes: Any of the constructor's arguments.
         """
-        kept = ("items", "periods", *COLUMNS, *OPTIONAL, "name")
+        kept = ("items", "periods", *COLUMNS, *OPTIONAL, "name", "ignored", "assumed")
         return type(self)(**{**{name: getattr(self, name) for name in kept}, **changes})
 
     def subset(self, items: slice | Ints = slice(None), periods: slice = slice(None)) -> Self:
@@ -160,11 +190,12 @@ class DynamicProblem:
             items: A slice of the items, or their positions.
             periods: A slice of the periods.
         """
-        tables = [c for c in (*COLUMNS, *OPTIONAL) if c not in ("initial_inventory", "capacity")]
+        tables = [c for c in (*COLUMNS, *OPTIONAL) if c not in BY_ITEM + BY_PERIOD]
         return self.replace(
             items=self.items[items] if isinstance(items, slice) else [self.items[i] for i in items],
             periods=self.periods[periods],
             initial_inventory=self.initial_inventory[items],
+            lead_time=self.lead_time[items],
             capacity=self.capacity[periods],
             **{column: getattr(self, column)[items, periods] for column in tables},
         )
@@ -192,3 +223,28 @@ def stock_floor(problem: DynamicProblem) -> Floats:
     may_wait = np.isfinite(problem.backorder_cost) & (problem.safety_stock == 0)
     may_wait[:, -1] = False
     return np.where(may_wait, -np.inf, problem.safety_stock)
+
+
+def untouched_stock(problem: DynamicProblem) -> Floats:
+    """The closing stocks if nothing were made."""
+    return problem.initial_inventory[:, None] + np.cumsum(problem.receipts - problem.demand, axis=1)
+
+
+def stock_ceiling(problem: DynamicProblem) -> Floats:
+    """The most closing stock allowed. Stock that is there anyway may be above it."""
+    if not problem.uses("max_inventory"):
+        return problem.max_inventory
+    return np.maximum(problem.max_inventory, untouched_stock(problem))
+
+
+def lead_periods(problem: DynamicProblem) -> Ints:
+    """As a column, and no longer than the horizon."""
+    return np.asarray(np.minimum(problem.lead_time, problem.shape[1]).astype(int)[:, None])
+
+
+def arrivals(problem: DynamicProblem, made: Floats) -> Floats:
+    """The lots by the period in which they join the stock."""
+    if not problem.uses("lead_time"):
+        return made
+    source = np.arange(problem.shape[1]) - lead_periods(problem)
+    return np.take_along_axis(made, np.maximum(source, 0), axis=1) * (source >= 0)

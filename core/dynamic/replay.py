@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
+from lotwise.core.dynamic.problem import DynamicProblem, arrivals, stock_ceiling, stock_floor
 from lotwise.core.values import ROUNDING, Floats, figure, tidied
 from lotwise.core.verdict import Findings, Verdict
 
@@ -75,12 +75,13 @@ def replay(problem: DynamicProblem, plan: LotPlan, leeway: float = 0.0) -> Verdi
 
 
 def _stock_and_error(problem: DynamicProblem, made: Floats) -> tuple[Floats, Floats | float]:
-    opening = problem.initial_inventory[:, None]
+    opening, made = problem.initial_inventory[:, None], arrivals(problem, made)
+    made = made + problem.receipts if problem.uses("receipts") else made
     stock = opening + np.cumsum(made - problem.demand, axis=1)
     whole = all((values == np.round(values)).all() for values in (opening, made, problem.demand))
-    if whole and (made.sum(axis=1) + opening[:, 0]).max() < 2**53:
+    if whole and (made.sum(axis=1) + np.abs(opening[:, 0])).max() < 2**53:
         return stock, 0.0  # Whole numbers add up exactly.
-    error = ROUNDING * (opening + np.cumsum(made + problem.demand + np.abs(stock), axis=1))
+    error = ROUNDING * (np.abs(opening) + np.cumsum(made + problem.demand + np.abs(stock), axis=1))
     # A prohibitive holding cost must not be charged on the last digit of 0.1 + 0.2 - 0.3.
     return tidied(stock, error), error
 
@@ -88,10 +89,15 @@ def _stock_and_error(problem: DynamicProblem, made: Floats) -> tuple[Floats, Flo
 def _costs(problem: DynamicProblem, made: Floats, stock: Floats) -> dict[str, float]:
     costs = {
         "setup": float(problem.setup_cost[made > 0].sum()),
-        "holding": float((problem.holding_cost * np.maximum(stock, 0)).sum()),
+        **stock_costs(problem, stock),
     }
     if problem.uses("unit_cost"):
         costs["production"] = float((problem.unit_cost * made).sum())
+    return costs
+
+
+def stock_costs(problem: DynamicProblem, stock: Floats) -> dict[str, float]:
+    costs = {"holding": float((problem.holding_cost * np.maximum(stock, 0)).sum())}
     if problem.uses("backorder_cost"):
         late = (stock < 0) & np.isfinite(problem.backorder_cost)
         costs["backorder"] = float(problem.backorder_cost[late] @ -stock[late])
@@ -104,7 +110,7 @@ def _breaches(
     floor = stock_floor(problem)
 
     def lots_so_far() -> Floats:
-        return np.cumsum(made > 0, axis=1, dtype=float)
+        return np.cumsum(arrivals(problem, made) > 0, axis=1, dtype=float)
 
     def short(i: int, t: int) -> str:
         if floor[i, t] == 0:
@@ -130,7 +136,7 @@ def _breaches(
 
     yield Breach(floor - stock - error, lots_so_far, short)
     if problem.uses("max_inventory"):
-        yield Breach(stock - problem.max_inventory - error, lots_so_far, full)
+        yield Breach(stock - stock_ceiling(problem) - error, lots_so_far, full)
     if problem.uses("min_lot"):
         yield of_lot(np.where(made > 0, problem.min_lot - made, 0), "below", "min_lot")
     if problem.uses("lot_multiple"):

@@ -6,9 +6,9 @@ from lotwise.files.formats import Format
 FORMAT = Format(
     problem=saved.PROBLEM,
     schedule=saved.SCHEDULE,
-    claims=problem_table.is_cyclic,
+    evidence=problem_table.cyclic_evidence,
     read_problem=problem_table.cyclic_problem,
     read_schedule=run_table.read_runs,
     adopt=run_table.adopt,
-    schedule_rows=run_table.run_rows,
+    schedule_columns=run_table.run_columns,
 )

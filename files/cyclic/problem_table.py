@@ -1,89 +1,198 @@
-"""A cyclic problem from a table with one row for each item."""
+"""A cyclic problem from tables with a row for each item."""
 
 import re
+from typing import Any
 
 import numpy as np
 
 from lotwise.core.cyclic.problem import COLUMNS, GROUP_COLUMNS, CyclicProblem
-from lotwise.core.errors import LotwiseError, raise_faults
+from lotwise.core.errors import InputError, LotwiseError, raise_faults
+from lotwise.core.values import Floats, Ints
 from lotwise.files.reading import units
-from lotwise.files.reading.cells import Numbers
-from lotwise.files.reading.labels import adopt_item_column, holding_columns
-from lotwise.files.reading.settings import Settings, warn
-from lotwise.files.reading.table import Table
+from lotwise.files.reading.items import item_positions
+from lotwise.files.reading.joining import Declared, Joined
+from lotwise.files.reading.labels import label_key
+from lotwise.files.reading.notes import assume, examples
+from lotwise.files.reading.quantities import Quantities
+from lotwise.files.reading.roles import adopt_item_column, has_periods, holding_columns
+from lotwise.files.reading.settings import CALENDAR, Settings
+from lotwise.files.reading.summaries import note_use
+from lotwise.files.reading.table import Table, require
 
-_TIMED = (
-    "demand",
-    "production_rate",
-    "setup_time",
-    "group_setup_time",
-    "holding_cost",
-    "carrying_rate",
-)
-
-
-def is_cyclic(table: Table) -> bool:
-    named = table.named
-    if table.periods or "period" in named:
-        return "production_rate" in named and "period" not in named and len(table.periods) < 2
-    rate = "demand" in named and "rate" in named["demand"].header.lower()
-    once_each = "item" in named and len(set(named["item"].cells)) == len(table.lines)
-    return rate or once_each or "production_rate" in named
+_TIMED = ("demand", "production_rate", "unit_time", "setup_time", "group_setup_time")
+_RATES = ("holding_cost", "carrying_rate")
 
 
-def cyclic_problem(table: Table, settings: Settings, name: str) -> CyclicProblem:
-    adopt_item_column(table)
-    holding = holding_columns(table)
-    needed = ["demand", *COLUMNS[1:-1], *holding]
-    table.require(["item", *needed])
-    grouped = [column for column in GROUP_COLUMNS if column in table.named]
-    used = {"item", "group", *needed, *grouped}
-    table.warn_of_unused(used)
-    units.refuse_scaled(table, used)
-    stated = units.stated_units(table, tuple(column for column in _TIMED if column in used))
-    time_unit = units.shared_unit(table, stated, "demand", settings)
-    factors = units.factors(table, stated, time_unit, settings)
+def cyclic_evidence(tables: list[Table]) -> str:
+    """Why the tables look like a cyclic problem, if they do."""
+    named = {name for table in tables for name in table.named}
+    has_speed = "production_rate" in named or {"unit_time", "setup_time"} <= named
+    has_speed &= "capacity" not in named or not any(map(has_periods, tables))
+    for table in [table for table in tables if "demand" in table.named] or tables[:1]:
+        item, demand = table.named.get("item"), table.named.get("demand")
+        once_each = item is not None and len(item.values()) == len(table.lines)
+        if has_periods(table):
+            if has_speed and once_each and len(table.periods) < 2 and len(table.lines) > 1:
+                return "each item has one demand and a production rate"
+        elif "production_rate" in named:
+            return "the items have a demand and a production rate"
+        elif not any(has_periods(each) for each in tables) and (
+            once_each or (demand and "rate" in demand.header.lower())
+        ):
+            return "each item has one demand"
+    return ""
 
-    numbers = Numbers(table, [table.named[c] for c in needed + grouped], settings.decimal)
-    values = {column: numbers.read_all(table.named[column], column) for column in needed}
-    items, groups = _labels(table, "item", numbers, unique=True), None
-    if grouped:
-        table.require(["group"])
-    if "group" in table.named and (grouped or "" not in table.named["group"].cells):
-        groups = _labels(table, "group", numbers, unique=False)
-    for column in grouped:
-        # A group's setup may be given on one of its rows only.
-        given = numbers.read(table.named[column], column)
-        if np.isnan(given).all():
-            warn(
-                f"{table.name}: column {table.named[column].header!r} is blank, so it is read as 0."
-            )
-        known = {g: value for g, value in zip(groups or (), given) if not np.isnan(value)}
-        values[column] = np.where(np.isnan(given), [known.get(g, 0) for g in groups or ()], given)
-    raise_faults(numbers.faults)
-    values = {column: values[column] * factors.get(column, 1) for column in values}
+
+def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> CyclicProblem:
+    for table in tables:
+        _without_periods(table)
+        if "demand" in table.named or len(table.lines) > 1:
+            adopt_item_column(table)
+    named = {name for table in tables for name in table.named}
+    speed = (
+        "unit_time"
+        if "unit_time" in named and "production_rate" not in named
+        else "production_rate"
+    )
+    needed = ["demand", speed, *COLUMNS[2:-1], *holding_columns(tables)]
+    hint = " If the demand is for one period, and no steady rate, add --kind dynamic." * (
+        speed not in named
+    )
+    require(tables, ["item", *needed], hint=hint)
+    grouped = [column for column in GROUP_COLUMNS if column in named]
+    require(tables, ["group"] * bool(grouped))
+
+    items, positions = item_positions(tables)
+    declared: Declared = {("item",): [*needed, *grouped], (): CALENDAR}
+    joined = Joined({"item": items}, declared, settings)
+    rows = {table: at for table, at in zip(tables, positions) if at is not None}
+    for table in tables:
+        joined.add(table, {"item": rows[table]} if table in rows else {})
+        if "demand" in table.named:
+            _refuse_duplicates(table, rows[table], joined)
+    units.refuse_scaled(joined.facts)
+    quantities = Quantities(joined, rows)
+    quantities.convert()
+    time_unit = _in_one_time_unit(joined)
+    groups = _groups(rows, items, bool(grouped))
+    values: dict[str, Any] = {
+        column: np.broadcast_to(joined.gather(column), len(items)) for column in needed
+    }
+    for column in needed:
+        joined.require_values(column, values[column])
+    joined.check()
+    values |= _group_setups(joined, groups)
+    note_use(
+        tables, joined, {"item", "group", "uom", *needed, *grouped, *CALENDAR, *quantities.used}
+    )
+
     if "carrying_rate" in values:
         values["holding_cost"] = values.pop("carrying_rate") * values.pop("unit_cost")
+    if "unit_time" in values:
+        values["production_rate"] = _rates(joined, values.pop("unit_time"))
     values["demand_rate"] = values.pop("demand")
     try:
         return CyclicProblem(items, groups=groups, name=name, time_unit=time_unit, **values)
     except LotwiseError as error:
-        lines = {f"item {item!r}": table.line(record) for record, item in enumerate(items)}
-        located = re.sub(
-            r"""item (['"]).*?\1(?=, )""",
-            lambda match: f"{lines.get(match[0], '')}, {match[0]}",
-            str(error),
-        )
-        raise type(error)(f"{table.name}: {located}") from None
+        raise _located(error, joined.of("demand")[0].table, rows, items) from None
 
 
-def _labels(table: Table, name: str, numbers: Numbers, unique: bool) -> list[str]:
-    column, first = table.named[name], dict[str, int]()
-    for record, label in enumerate(column.labels()):
-        if not label:
-            numbers.fault(column, record, "the cell is blank")
-        elif first.setdefault(label, record) != record and unique:
-            numbers.fault(
-                column, record, f"duplicate item {label!r}, also in {table.line(first[label])}"
+def _without_periods(table: Table) -> None:
+    """With --kind cyclic, a date beside each item is only a remark."""
+    if "demand" in table.named and table.named["demand"].rows is not None:
+        if len(table.periods) > 1:
+            raise InputError(
+                f"{table.name} has a demand for each period, and a cyclic problem needs one steady "
+                "rate for each item. Add a column with the average."
             )
-    return column.labels()
+        del table.named["demand"]
+        table.rename(table.periods.pop(), "demand")
+    if "period" in table.named:
+        table.release("period")
+
+
+def _refuse_duplicates(table: Table, items: Ints, joined: Joined) -> None:
+    first: dict[int, int] = {}
+    for record, i in enumerate(items.tolist()):
+        if first.setdefault(i, record) != record:
+            label, earlier = joined.labels["item"][i], table.line(first[i])
+            place = table.place(table.named["item"], record)
+            joined.faults.append(f"{place}: duplicate item {label!r}, also in {earlier}")
+    if len(first) < len(items):
+        joined.check()
+
+
+def _in_one_time_unit(joined: Joined) -> str:
+    """The demand's, or "" if no header names one."""
+    settings, facts = units.with_calendar(joined), joined.of(*_TIMED, *_RATES)
+    demand, stated = joined.of("demand")[0], [fact for fact in facts if fact.time_unit]
+    unit = demand.time_unit or settings.time_unit or ""
+    if stated and not unit:
+        raise InputError(
+            f"{stated[0].title} has a time unit, but {demand.column.header!r} has none. Put it in "
+            "the header, or give the unit of such columns with --time-unit."
+        )
+    clock = units.Clock(unit, settings)
+    for fact in facts:
+        if stated and not (fact.time_unit or settings.time_unit):
+            assume(
+                f"{fact.title} names no time unit, so it is read in {unit}s. --time-unit sets "
+                "another."
+            )
+        clock.convert(fact, fact.time_unit or settings.time_unit)
+    clock.check()
+    units.price_setup_times(joined, unit, settings)
+    return unit
+
+
+def _groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list[str] | None:
+    found: dict[int, str] = {}
+    spelt: dict[str, str] = {}
+    faults = []
+    for table, positions in rows.items():
+        if column := table.named.get("group"):
+            for record, (i, code) in enumerate(zip(positions.tolist(), column.codes.tolist())):
+                group = spelt.setdefault(label_key(column.label(code)), column.label(code))
+                if not group and needed:
+                    faults.append(f"{table.place(column, record)}: the cell is blank")
+                elif group and found.setdefault(i, group) != group:
+                    faults.append(
+                        f"{table.place(column, record)}: {group!r} differs from {found[i]!r}"
+                    )
+    raise_faults(faults)
+    raise_faults(
+        [f"item {item!r} has no group" for i, item in enumerate(items) if needed and i not in found]
+    )
+    return [found[i] for i in range(len(items))] if len(found) == len(items) else None
+
+
+def _group_setups(joined: Joined, groups: list[str] | None) -> dict[str, Floats]:
+    """A group's setup may be given on one of its rows only."""
+    values = {}
+    for column in GROUP_COLUMNS if groups else ():
+        found = np.broadcast_to(joined.gather(column), len(groups or ()))
+        known = {group: value for group, value in zip(groups or (), found) if not np.isnan(value)}
+        values[column] = np.where(np.isnan(found), [known.get(g, 0) for g in groups or ()], found)
+        if lacking := [group for group in dict.fromkeys(groups or ()) if group not in known]:
+            which = examples(lacking) if known else "the groups"
+            assume(f"No {column} is given for {which}, so it is read as 0.")
+    return values
+
+
+def _rates(joined: Joined, times: Floats) -> Floats:
+    fact = joined.of("unit_time")[0]
+    idle = [fact.place(*fact.entries({"item": i})[0]) for i in np.flatnonzero(times == 0).tolist()]
+    raise_faults([f"{place}: a time of 0 would be an endless production rate" for place in idle])
+    return 1 / times
+
+
+def _located(
+    error: LotwiseError, table: Table, rows: dict[Table, Ints], items: list[str]
+) -> LotwiseError:
+    lines = {f"item {items[i]!r}": table.line(n) for n, i in enumerate(rows[table].tolist())}
+    located = re.sub(
+        r"""item (['"]).*?\1(?=, )""",
+        lambda match: f"{lines.get(match[0], '')}, {match[0]}",
+        str(error),
+    )
+    return type(error)(f"{table.name}: {located}")

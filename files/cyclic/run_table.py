@@ -1,8 +1,5 @@
 """A cyclic schedule as a table of runs, in and out."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
-
 import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
@@ -11,17 +8,24 @@ from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Floats, figure
 from lotwise.files.reading import units
 from lotwise.files.reading.cells import Numbers
-from lotwise.files.reading.labels import adopt_item_column, label_positions
-from lotwise.files.reading.settings import Settings, warn
-from lotwise.files.reading.table import Column, Table
+from lotwise.files.reading.labels import label_positions
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.records import take_facts_above
+from lotwise.files.reading.roles import adopt_item_column
+from lotwise.files.reading.settings import Settings
+from lotwise.files.reading.table import Table, require
+from lotwise.files.writing.columns import Columns
 
 _TIMES = ("start", "duration", "end", "cycle_length")
 
 
-def run_rows(schedule: CyclicSchedule) -> Iterator[Sequence[Any]]:
-    yield "item", "start", "duration", "quantity", "cycle_length"
-    for run in schedule.runs:
-        yield run.item, run.start, run.duration, run.quantity, schedule.cycle_length
+def run_columns(schedule: CyclicSchedule) -> Columns:
+    runs = schedule.runs
+    return {
+        "item": ([run.item for run in runs], np.arange(len(runs))),
+        **{name: np.array([getattr(run, name) for run in runs]) for name in Run.__slots__[1:]},
+        "cycle_length": np.full(len(runs), schedule.cycle_length),
+    }
 
 
 def adopt(schedule: object, problem: CyclicProblem) -> CyclicSchedule:
@@ -32,18 +36,14 @@ def adopt(schedule: object, problem: CyclicProblem) -> CyclicSchedule:
 
 def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> CyclicSchedule:
     adopt_item_column(table)
-    table.require(
-        ["start"] if {"duration", "end"} & set(table.named) else ["start", "quantity"],
-        settable=False,
-    )
-    _cycle_from_title(table)
+    timed = {"duration", "end"} & set(table.named)
+    require([table], ["start"] if timed else ["start", "quantity"], settable=False)
+    take_facts_above(table)
     present = [name for name in (*_TIMES, "quantity") if name in table.named]
-    table.warn_of_unused({"item", *present})
+    table.note_unused({"item", *present})
     numbers = Numbers(table, [table.named[name] for name in present], settings.decimal)
     items = label_positions(table, "item", problem.items, numbers)
-    stated = units.stated_units(table, _TIMES)
-    target = problem.time_unit or next(filter(None, stated.values()), "")
-    factors = units.factors(table, stated, target, settings)
+    factors = _time_factors(table, problem, settings)
     values = {}
     for name in present:
         read = numbers.read if name == "cycle_length" else numbers.read_all
@@ -69,14 +69,13 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
     return as_typed(CyclicSchedule(cycle, runs), typed)
 
 
-def _cycle_from_title(table: Table) -> None:
-    """A line above the table such as `Cycle length, 187.4`."""
-    for row in table.preamble:
-        cells = [cell for cell in row if cell != ""]
-        meaning = table.headers.meaning(cells[0]) if len(cells) == 2 else None
-        if meaning and meaning.column == "cycle_length":
-            column = Column(str(cells[0]), cells[1:] * len(table.lines), 1, meaning)
-            table.named.setdefault("cycle_length", column)
+def _time_factors(table: Table, problem: CyclicProblem, settings: Settings) -> dict[str, float]:
+    columns = {name: table.named[name] for name in _TIMES if name in table.named}
+    stated = {name: c.meaning.time_unit if c.meaning else None for name, c in columns.items()}
+    clock = units.Clock(problem.time_unit or next(filter(None, stated.values()), ""), settings)
+    factors = {name: clock.ratio(stated[name], table.name, c.header) for name, c in columns.items()}
+    clock.check()
+    return factors
 
 
 def _stated_cycle(table: Table, values: dict[str, Floats]) -> float | None:
@@ -92,7 +91,7 @@ def _cycle_from_lots(table: Table, problem: CyclicProblem, made: Floats) -> floa
     if not served.any():
         raise InputError(f"{table.name} makes nothing that is in demand.")
     cycle = float(np.median(made[served] / problem.demand_rate[served]))
-    warn(
+    assume(
         f"{table.name} states no cycle_length, so {figure(cycle)} is taken from its lots. "
         "Add the column, or use --set cycle_length=T."
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from lotwise.core.cyclic.problem import COLUMNS, GROUP_COLUMNS, CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run
-from lotwise.files.formats import Codec
+from lotwise.files.formats import Codec, reading_notes
 
 
 def _problem_dict(problem: CyclicProblem) -> dict[str, Any]:
@@ -16,6 +16,7 @@ def _problem_dict(problem: CyclicProblem) -> dict[str, Any]:
         "time_unit": problem.time_unit,
         "groups": problem.groups,
         **{column: getattr(problem, column).tolist() for column in COLUMNS + GROUP_COLUMNS},
+        **reading_notes(problem),
     }
 
 

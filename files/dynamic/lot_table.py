@@ -1,23 +1,23 @@
 """A plan as a table of lots, in and out."""
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
 from dataclasses import replace
-from typing import Any
+from datetime import timedelta
+from itertools import pairwise
 
 import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import ONLY_ITEM, DynamicProblem
 from lotwise.core.errors import InputError, raise_faults
-from lotwise.files.reading.cells import Numbers
-from lotwise.files.reading.labels import adopt_item_column, label_index, label_positions
+from lotwise.core.values import Ints
+from lotwise.files.reading import dates
+from lotwise.files.reading.cells import MOST_FAULTS, Numbers
+from lotwise.files.reading.labels import label_index, label_key, label_positions
+from lotwise.files.reading.roles import adopt_item_column
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.table import Table
-
-
-def lot_rows(plan: LotPlan) -> Iterator[Sequence[Any]]:
-    yield "item", "period", "quantity"
-    yield from plan.rows()
+from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.timeline import Labelled
 
 
 def adopt(plan: object, problem: DynamicProblem) -> LotPlan:
@@ -38,23 +38,38 @@ def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotP
     if table.periods:
         adopt_item_column(table)
     else:
-        table.require(["quantity"], settable=False)
-    table.warn_of_unused({"item", "period", "quantity"})
+        require([table], ["quantity"], settable=False)
+    table.note_unused({"item", "period", "quantity", "arrives"})
     columns = table.periods or [table.named["quantity"]]
     numbers = Numbers(table, columns, settings.decimal)
     items = label_positions(table, "item", problem.items, numbers)
-    for column in columns:
-        if table.periods and column.header not in index:
-            raise InputError(f"{table.name}: the problem has no period {column.header!r}.")
-        periods = (
-            index[column.header]
-            if table.periods
-            else label_positions(table, "period", problem.periods, numbers)
-        )
-        np.add.at(
-            made.ravel(),
-            items * made.shape[1] + periods,
-            np.nan_to_num(numbers.read(column, "quantity")),
-        )
+    if table.periods or "period" in table.named:
+        periods = _periods(Labelled(table, items), problem, settings, numbers)
+    else:
+        periods = label_positions(table, "period", problem.periods, numbers)
+    cells = items[:, None] * made.shape[1] + (periods if table.periods else periods[:, None])
+    np.add.at(made.ravel(), cells, np.nan_to_num(numbers.read_across(columns, "quantity")))
     raise_faults(numbers.faults)
     return LotPlan.from_quantities(problem, made)
+
+
+def _periods(part: Labelled, problem: DynamicProblem, settings: Settings, numbers: Numbers) -> Ints:
+    """By the problem's own labels, or else by the period in which a date lies."""
+    index = label_index(problem.periods)
+    found = [index.get(label_key(label), -1) for label in part.labels]
+    if -1 in found:
+        spellings = [dates.spelling(label) for label in problem.periods]
+        own = dates.moments(spellings, dates.day_first(spellings) is not False)
+        if all(own) and (starts := [moment.start for moment in own if moment]) == sorted(starts):
+            longest = max((b - a for a, b in pairwise(starts)), default=timedelta(1))
+            readings = zip(part.moments(settings, True), part.moments(settings, False))
+            for n, (moment, other) in enumerate(readings):
+                if found[n] < 0 and moment != other:
+                    raise InputError(f"{part.place(n)}: add --dates dmy or --dates mdy.")
+                if found[n] < 0 and moment and moment.start - starts[-1] < longest:
+                    found[n] = bisect_right(starts, moment.start) - 1
+    missing = [n for n, position in enumerate(found) if position < 0][:MOST_FAULTS]
+    numbers.faults += [
+        f"{part.place(n)}: the problem has no period {part.labels[n][:60]!r}" for n in missing
+    ]
+    return np.maximum(np.array(found, int), 0)[part.which]

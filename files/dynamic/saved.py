@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lotwise.core.dynamic.plan import Lot, LotPlan
+from lotwise.core.dynamic.plan import Lot, LotPlan, lot_columns
 from lotwise.core.dynamic.problem import COLUMNS, ONLY_ITEM, OPTIONAL, DynamicProblem
 from lotwise.core.values import Floats
-from lotwise.files.formats import Codec
+from lotwise.files.formats import Codec, reading_notes
+from lotwise.files.writing.columns import rows_of
 
 
 def _problem_dict(problem: DynamicProblem) -> dict[str, Any]:
@@ -20,6 +21,7 @@ def _problem_dict(problem: DynamicProblem) -> dict[str, Any]:
         "items": list(problem.items),
         "periods": list(problem.periods),
         **{column: _compact(getattr(problem, column)) for column in used},
+        **reading_notes(problem),
     }
 
 
@@ -43,13 +45,17 @@ def _unlimited(values: Any) -> Any:
 
 
 def _plan_dict(plan: LotPlan) -> dict[str, Any]:
-    return {"lots": [dict(zip(Lot.__slots__, row)) for row in plan.rows()]}
+    header, *rows = rows_of(lot_columns(plan))
+    return {"lots": [dict(zip(header, row)) for row in rows]}
 
 
 def _plan(data: Mapping[str, Any]) -> LotPlan:
     lots = data["lots"]
     items = [ONLY_ITEM if lot.get("item") is None else lot["item"] for lot in lots]
-    return LotPlan(Lot(item, lot["period"], lot["quantity"]) for item, lot in zip(items, lots))
+    return LotPlan(
+        Lot(item, lot["period"], lot["quantity"], lot.get("arrives") or None)
+        for item, lot in zip(items, lots)
+    )
 
 
 PROBLEM = Codec(

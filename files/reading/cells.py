@@ -3,15 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from lotwise.core.errors import InputError
-from lotwise.core.values import Floats, number_fault
-from lotwise.files.reading.grid import Cell
-from lotwise.files.reading.settings import warn
-from lotwise.files.reading.table import Column, Table
+from lotwise.core.values import Floats, Ints, number_fault
+from lotwise.files.reading.grid import Cell, Codes, distinct
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.table import ABOVE, SET, Column, Table
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪฿₫₱]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN"
 _CURRENCY += r"|RM|kr\.?|zł|Kč)"
@@ -23,6 +23,9 @@ _FORMS = {
     )
     for mark, other in ((".", ","), (",", r"\."))
 }
+_PLAIN = re.compile(r"\d{1,15}(\.\d+)?", re.ASCII)
+_SIGNED = ("start", "initial_inventory")
+MOST_FAULTS = 10_000  # In one column. More would only take time to list.
 _NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "none", "no limit", "n/a", "na"}
 
 
@@ -50,23 +53,22 @@ class Numbers:
 
     def __init__(self, table: Table, columns: Iterable[Column], decimal: str | None) -> None:
         self.table, self.faults = table, list[str]()
-        self.mark = self._decimal_mark([c for c in columns if c.position], decimal)
+        self.mark = self._decimal_mark([c for c in columns if c.position != SET], decimal)
 
     def _decimal_mark(self, columns: list[Column], decimal: str | None) -> str:
         """`decimal` settles doubt. It gives way to a table that can only have the other mark."""
         evidence: dict[str, str] = {}
-        for column in columns:
-            for cell in dict.fromkeys(column.cells):
-                if isinstance(cell, str) and ("." in cell or "," in cell):
-                    plain = re.fullmatch(r"\d+\.(\d\d?|\d{4,})", cell)
-                    marks = (
-                        "."
-                        if plain
-                        else "".join(m for m in ".," if _value(_bare(cell), m) is not None)
-                    )
-                    if marks and marks not in evidence:
-                        place = self.table.place(column, column.cells.index(cell))
-                        evidence[marks] = f"{place}: {cell!r}"
+        own = [column.codes for column in columns if column.position != ABOVE]
+        cells = [self.table.grid.cells[code] for code in distinct(np.array(own))] if own else []
+        cells += [column.cells[1] for column in columns if column.position == ABOVE]
+        for cell in cells:
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                plain = re.fullmatch(r"\d+\.(\d\d?|\d{4,})", cell)
+                marks = (
+                    "." if plain else "".join(m for m in ".," if _value(_bare(cell), m) is not None)
+                )
+                if marks and marks not in evidence:
+                    evidence[marks] = f"{self._first_place(columns, cell)}: {cell!r}"
         if decimal and (decimal in evidence or not {".", ","} & set(evidence)):
             return decimal
         if "." in evidence and "," in evidence:
@@ -77,31 +79,51 @@ class Numbers:
         if "." in evidence or "," in evidence or not evidence:
             return "," if "," in evidence else "."
         doubt, delimiter = evidence[".,"], self.table.grid.delimiter
-        commas = any("," in str(cell) for column in columns for cell in set(column.cells))
+        commas = any("," in str(cell) for cell in cells)
         if delimiter == ";" or (commas and delimiter != ","):
             raise InputError(
                 f"{doubt} could have a decimal mark or a thousands separator, and no other cell "
                 "tells. Say which is the decimal mark: --decimal . or --decimal ,"
             )
         if commas or delimiter == "\t":
-            warn(f"{doubt} is read with . as the decimal mark. If that is wrong, use --decimal ,")
+            assume(f"{doubt} is read with . as the decimal mark. If that is wrong, use --decimal ,")
         return "."
+
+    def _first_place(self, columns: list[Column], cell: str) -> str:
+        column = next(column for column in columns if cell in column.values())
+        return self.table.place(column, int((column.codes == column.cells.index(cell)).argmax()))
 
     def read(self, column: Column, name: str, unlimited: bool = False) -> Floats:
         """The column's values, with NaN for a blank. A bad cell is noted and read as 1."""
-        values, bad = {}, {}
-        for cell in set(column.cells):
-            values[cell], fault = self._parse(cell, column, name, unlimited)
+        return self.read_across([column], name, unlimited)[:, 0]
+
+    def read_across(
+        self,
+        columns: Sequence[Column],
+        name: str,
+        unlimited: bool = False,
+        records: Ints | None = None,
+    ) -> Floats:
+        """The same for several columns side by side, and for some of the records."""
+        rows = slice(None) if records is None or len(records) == len(self.table.lines) else records
+        codes: Codes = np.array([column.codes[rows] for column in columns]).T
+        first, bad = columns[0], {}
+        values = np.ones(len(first.cells))
+        for code in distinct(codes.T):
+            value, fault = self._parse(first.cells[code], first, name, unlimited)
             if fault:
-                values[cell], bad[cell] = 1.0, fault
-        for record, cell in enumerate(column.cells if bad else ()):
-            if cell in bad and (column.position or not record):
-                self.fault(column, record, f"{str(cell)[:60]!r} {bad[cell]}")
-        return np.fromiter(map(values.__getitem__, column.cells), float, len(column.cells))
+                bad[code] = fault
+            else:
+                values[code] = value
+        faulty = np.argwhere(np.isin(codes, list(bad))).tolist() if bad else []
+        for row, n in faulty[: MOST_FAULTS if first.position > 0 else 1]:
+            cell, record = first.cells[codes[row, n]], row if records is None else records[row]
+            self.fault(columns[n], record, f"{str(cell)[:60]!r} {bad[codes[row, n]]}")
+        return values[np.ascontiguousarray(codes)]
 
     def read_all(self, column: Column, name: str) -> Floats:
         values = self.read(column, name)
-        for record in np.flatnonzero(np.isnan(values)).tolist():
+        for record in np.flatnonzero(np.isnan(values))[:MOST_FAULTS].tolist():
             self.fault(column, record, "the cell is blank")
         return np.nan_to_num(values, nan=1.0)
 
@@ -111,13 +133,19 @@ class Numbers:
     def _parse(
         self, cell: Cell, column: Column, name: str, unlimited: bool
     ) -> tuple[float, str | None]:
-        text = cell if isinstance(cell, str) and cell.isdecimal() else _bare(str(cell))
+        if (
+            name != "carrying_rate"
+            and _PLAIN.fullmatch(text := str(cell))
+            and (self.mark == "." or "." not in text)
+        ):
+            return float(text), None
+        text = _bare(str(cell))
         if cell == "" or text == "-":
             return math.nan, None
         if unlimited and text.lower() in _NO_LIMIT:
             return math.inf, None
         # Numbers that are not text, and those from the command line, have a point.
-        value = _value(text, self.mark if isinstance(cell, str) and column.position else ".")
+        value = _value(text, self.mark if isinstance(cell, str) and column.position != SET else ".")
         if value is None:
             if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
                 return 0, "is not a finite number"
@@ -131,4 +159,4 @@ class Numbers:
             if (value > 1) != in_percent and value and value != 1:
                 return 0, "could be a fraction or a percentage; write it as in 25%"
             value /= 100 if in_percent else 1
-        return value, number_fault(abs(value) if name == "start" else value, unlimited)
+        return value, number_fault(abs(value) if name in _SIGNED else value, unlimited)

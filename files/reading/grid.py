@@ -1,28 +1,93 @@
-"""Any source of a table, as rows of cells: text, numbers, or "" for a blank."""
+"""Any source of a table, as a grid of cells: text, numbers, or "" for a blank."""
 
 import datetime
 import numbers
 import sys
-from collections.abc import Iterable, Mapping
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from os import PathLike, fspath
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lotwise.core.errors import InputError
 
 MOST_BYTES = 300 * 2**20  # Of a file, and of a workbook once it is unpacked.
 MOST_CELLS = 30_000_000
 Cell = str | int | float
+Codes = NDArray[np.int32]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """`name` is for messages. `delimiter` is "" unless the cells come from delimited text."""
+    """Each distinct cell stands once in `cells`, with "" first; `codes` says which is where.
+
+    So a number or a date is parsed once, however often it occurs. `name` is for messages, and
+    `title` is the sheet's or file's own. `delimiter` is "" unless the cells come from text.
+    """
 
     name: str
-    rows: list[list[Cell]]
+    cells: list[Cell]
+    codes: Codes
     delimiter: str = ""
+    title: str = ""
+
+    def rows(self, codes: Codes) -> list[list[Cell]]:
+        """The cells of part of the grid."""
+        return [[self.cells[code] for code in row] for row in codes.tolist()]
+
+
+class Coder(dict[Any, int]):
+    """Numbers the distinct cells as it meets them."""
+
+    def __init__(self) -> None:
+        super().__init__({"": 0})
+        self.cells: list[Cell] = [""]
+
+    def __missing__(self, key: Any) -> int:
+        if isinstance(key, str) and key != key.strip():
+            self[key] = self[key.strip()]
+        else:
+            self[key] = len(self.cells)
+            self.cells.append(key if isinstance(key, str) else key[1])
+        return self[key]
+
+    def matrix(self, name: str, rows: Iterable[Sequence[Any]]) -> Codes:
+        flat, lengths = array("i"), array("q")
+        for row in rows:
+            flat.extend(map(self.__getitem__, row))
+            lengths.append(len(row))
+            if len(flat) + len(lengths) > MOST_CELLS:
+                raise too_many_cells(name)
+        codes, ends = np.frombuffer(flat, np.int32), np.cumsum(np.frombuffer(lengths, np.int64))
+        filled = np.flatnonzero(codes)
+        row_of = np.searchsorted(ends, filled, side="right")
+        column_of = filled - np.append(0, ends)[row_of]
+        shape = (len(ends), int(column_of.max(initial=-1)) + 1)
+        if shape[0] * shape[1] > 2 * MOST_CELLS:
+            raise too_many_cells(name)
+        matrix = np.zeros(shape, np.int32)
+        matrix[row_of, column_of] = codes[filled]
+        return matrix
+
+
+def too_many_cells(name: str) -> InputError:
+    return InputError(f"{name} has more than {MOST_CELLS:,} cells, the limit for a table.")
+
+
+def from_rows(name: str, rows: Iterable[Iterable[Cell]], title: str = "") -> Grid:
+    # A number goes with its type, or the labels 7 and 7.0 would be one.
+    keyed = ([c if isinstance(c, str) else (type(c), c) for c in row] for row in rows)
+    codes = (coder := Coder()).matrix(name, keyed)
+    return Grid(name, coder.cells, codes, title=title)
+
+
+def distinct(codes: Codes) -> list[int]:
+    """The codes that occur, in rising order."""
+    return list(np.flatnonzero(np.bincount(codes.ravel())).tolist())
 
 
 def read_bytes(source: str | PathLike[str]) -> tuple[str, bytes]:
@@ -41,18 +106,6 @@ def read_bytes(source: str | PathLike[str]) -> tuple[str, bytes]:
     return name, data
 
 
-def limited(name: str, rows: Iterable[list[Cell]]) -> list[list[Cell]]:
-    kept, cells = [], 0
-    for row in rows:
-        cells += len(row) + 1
-        if cells > MOST_CELLS:
-            raise InputError(f"{name} has more than {MOST_CELLS:,} cells, the limit for a table.")
-        while row and row[-1] == "":
-            row.pop()
-        kept.append(row)
-    return kept
-
-
 def as_cell(value: Any) -> Cell:
     if value is None:
         return ""
@@ -61,6 +114,10 @@ def as_cell(value: Any) -> Cell:
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         return str(value).strip()
     return int(value) if isinstance(value, numbers.Integral) else float(value)
+
+
+def is_frame(data: Any) -> bool:
+    return hasattr(data, "iter_rows") or hasattr(data, "itertuples")
 
 
 def grid_of(data: Any, name: str) -> Grid:
@@ -85,7 +142,7 @@ def grid_of(data: Any, name: str) -> Grid:
         raise InputError(
             f"{name} is no table: give a file, a frame, a dict of columns, or a list of rows."
         )
-    return Grid(name, limited(name, ([as_cell(value) for value in row] for row in rows)))
+    return from_rows(name, (map(as_cell, row) for row in rows), name)
 
 
 def _is_list(value: Any) -> bool:

@@ -18,12 +18,21 @@ class Found:
 
 
 class Headers:
-    """A vocabulary, with the user's own `columns` (column -> header) on top."""
+    """A vocabulary, with the user's own `columns` (column -> header) on top.
 
-    def __init__(self, vocabulary: Vocabulary, columns: Mapping[str, str]) -> None:
-        self.vocabulary = vocabulary
-        self.mapped = {str(header): self.known(name).column for name, header in columns.items()}
-        self._by_words = {plain_words(header): column for header, column in self.mapped.items()}
+    A header may be written TABLE:HEADER, to mean the one in that sheet or file alone.
+    """
+
+    def __init__(self, vocabulary: Vocabulary, columns: Mapping[str, str], title: str = "") -> None:
+        self.vocabulary, self.columns = vocabulary, columns
+        self._by_words = {
+            plain_words(spelling): self.known(name).column
+            for name, header in columns.items()
+            for spelling in spellings_in(str(header), title)
+        }
+
+    def of_table(self, title: str) -> "Headers":
+        return Headers(self.vocabulary, self.columns, title)
 
     def known(self, name: str) -> Meaning:
         if meaning := self.vocabulary.meaning(name):
@@ -32,20 +41,19 @@ class Headers:
 
     def meaning(self, cell: Cell) -> Meaning | None:
         text = str(cell)[:200]
-        spellings = (plain_words(text), plain_words(text.split("(")[0].split("[")[0]))
-        given = next((self._by_words[each] for each in spellings if each in self._by_words), None)
+        given = next(filter(None, map(self._by_words.get, short_forms(text))), None)
         return self.vocabulary.meaning(text, given) if text else None
 
     def score(self, grid: Grid) -> float:
         return self.find(grid).score
 
     def find(self, grid: Grid) -> Found:
-        corner = [row[: 4 * SEARCHED] for row in grid.rows[: 4 * SEARCHED]]
         best = Found(0, 0, False)
-        for position, row in enumerate(corner[:SEARCHED]):
-            if (score := self._merit(row, False)) > best.score:
+        for position, row in enumerate(grid.rows(grid.codes[:SEARCHED, : 4 * SEARCHED])):
+            if (score := self._merit(_trimmed(row), False)) > best.score:
                 best = Found(score, position, False)
-        for position in range(min(SEARCHED, max(map(len, corner), default=0))):
+        corner = [_trimmed(row) for row in grid.rows(grid.codes[: 4 * SEARCHED, : SEARCHED + 1])]
+        for position in range(min(SEARCHED, grid.codes.shape[1])):
             line = [row[position] for row in corner if len(row) > max(position, 1)]
             if (score := self._merit(line, True)) > best.score:
                 best = Found(score, position, True)
@@ -58,6 +66,7 @@ class Headers:
         meanings = [self.meaning(cell) if isinstance(cell, str) else None for cell in line]
         # A name that comes again and again is data, as in a column of measures.
         named = {m.column for cell, m in zip(line, meanings) if m and line.count(cell) == 1}
+        named.discard("result")
         others = [str(cell) for cell, meaning in zip(line, meanings) if not meaning and cell != ""]
         families = [family for cell in others if (family := period_family(cell))]
         counting = others[:3] == ["1", "2", "3"]
@@ -66,3 +75,21 @@ class Headers:
             return len(named)
         # Both ways may look like periods. A corner that says "period" heads the periods below it.
         return len(named) + 0.5 + 0.1 * (down == ("period" in named))
+
+
+def spellings_in(given: str, title: str) -> list[str]:
+    """What the user's HEADER or TABLE:HEADER may match in the table with this title."""
+    table, colon, header = given.partition(":")
+    own = colon and plain_words(title) in (plain_words(table), plain_words(table.rsplit(".")[0]))
+    return [given, header] if own else [given]
+
+
+def short_forms(header: str) -> tuple[str, str]:
+    """A header's words, with its units and without."""
+    return plain_words(header), plain_words(header.split("(")[0].split("[")[0])
+
+
+def _trimmed(row: list[Cell]) -> list[Cell]:
+    while row and row[-1] == "":
+        row.pop()
+    return row

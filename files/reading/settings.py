@@ -1,20 +1,21 @@
 """What the user says about how to read a table."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from lotwise.core.errors import InputWarning
 from lotwise.core.options import checked
 
 TimeUnit = Literal["second", "minute", "hour", "shift", "day", "week", "month", "quarter", "year"]
+CALENDAR = ("hours_per_day", "days_per_week", "days_per_year")
 _KINDS: dict[str, Any] = {
     "hours_per_day": Annotated[float, (1e-3, 24)],
     "days_per_week": Annotated[float, (1e-3, 7)],
     "days_per_year": Annotated[float, (1e-3, 366)],
     "time_unit": TimeUnit,
     "decimal": Literal[".", ","],
+    "bucket": Literal["day", "week", "month", "row"],
+    "dates": Literal["dmy", "mdy"],
 }
 
 
@@ -30,12 +31,12 @@ class Settings:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    bucket: str | None = None
+    dates: str | None = None
+    kind: str | None = None
+    ignore: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checked(name, value, kind))
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)

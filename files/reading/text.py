@@ -6,11 +6,17 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from itertools import islice
+from pathlib import PurePath
+
+import numpy as np
 
 from lotwise.core.errors import InputError
-from lotwise.files.reading.grid import Cell, Grid, limited
-from lotwise.files.reading.settings import warn
+from lotwise.files.reading import grid
+from lotwise.files.reading.bulk import bulk_codes
+from lotwise.files.reading.grid import Coder, Codes, Grid, from_rows
+from lotwise.files.reading.notes import assume
 
+LARGE, ENDS = 200_000, 20_000  # Characters. Below the first, the csv module is quick enough.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,7 +41,7 @@ def decoded(name: str, data: bytes, encoding: str | None) -> str:
     except UnicodeError as error:
         raise InputError(f"{name} is not {encoding} text ({error}). Set --encoding.") from None
     if "\x00" in text:
-        raise InputError(f"{name} is not a text file or an xlsx workbook. Save it as CSV or xlsx.")
+        raise InputError(f"{name} is not a text file or a workbook. Save it as CSV or xlsx.")
     return text
 
 
@@ -56,7 +62,7 @@ def _encoding(name: str, data: bytes) -> str:
 
         best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
         encoding = best.encoding if best else "latin-1"
-    warn(f"{name} is not UTF-8, so it is read as {encoding}. If labels look wrong, set --encoding.")
+    assume(f"{name} is not UTF-8, and is read as {encoding}. If labels look wrong, set --encoding.")
     return encoding
 
 
@@ -70,13 +76,35 @@ def text_grid(name: str, text: str, delimiter: str | None, score: Callable[[Grid
 
     def merit(candidate: str) -> tuple[float, int]:
         rows = list(islice(_rows(name, text[:100_000], candidate, strict=False), 80))
-        return score(Grid(name, rows)), sum(len(row) > 1 for row in rows)
+        return score(from_rows(name, rows)), sum(len(row) > 1 for row in rows)
 
     delimiter = delimiter or max("\t;,|", key=merit)
-    return Grid(name, limited(name, _rows(name, text, delimiter, strict=True)), delimiter)
+    coder = Coder()
+    codes = _in_bulk(name, text, delimiter, coder) if len(text) > LARGE else None
+    if codes is None:
+        codes = coder.matrix(name, _rows(name, text, delimiter, strict=True))
+    return Grid(name, coder.cells, codes, delimiter, PurePath(name).stem)
 
 
-def _rows(name: str, text: str, delimiter: str, strict: bool) -> Iterator[list[Cell]]:
+def _in_bulk(name: str, text: str, delimiter: str, coder: Coder) -> Codes | None:
+    """Titles and notes lie at the two ends, so those are read line by line."""
+    first, last = text.find("\n", ENDS) + 1, text.rfind("\n", 0, -ENDS) + 1
+    if text.count(delimiter) + text.count("\n") > grid.MOST_CELLS:
+        raise grid.too_many_cells(name)
+    if first >= last or (middle := bulk_codes(text[first:last], delimiter, coder)) is None:
+        return None
+    try:
+        top, bottom = (
+            coder.matrix(name, _rows(name, end, delimiter, strict=True))
+            for end in (text[:first], text[last:])
+        )
+    except InputError:
+        return None  # Read as a whole, the fault gets its right row.
+    width = max(part.shape[1] for part in (top, middle, bottom))
+    return np.vstack([np.pad(p, ((0, 0), (0, width - p.shape[1]))) for p in (top, middle, bottom)])
+
+
+def _rows(name: str, text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
     if strict and '" ' in text:
         # Padding after a closing quote is harmless, but a strict reader would stop at it.
         text = re.sub(
@@ -88,6 +116,6 @@ def _rows(name: str, text: str, delimiter: str, strict: bool) -> Iterator[list[C
     try:
         for row in reader:
             count += 1
-            yield list(map(str.strip, row))
+            yield row
     except csv.Error as error:
         raise InputError(f"{name}, row {count + 1}: {error}. Look for a stray quote.") from None

@@ -1,10 +1,17 @@
 """Converts the time units in headers. A working calendar is never guessed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from lotwise.core.errors import InputError
-from lotwise.files.reading.settings import Settings, warn
-from lotwise.files.reading.table import Table
+from lotwise.files.reading.facts import Fact
+from lotwise.files.reading.joining import Joined
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.settings import CALENDAR, Settings
+from lotwise.files.reading.vocabulary import DURATIONS
 
 # Each unit as a multiple of one that a setting relates to the day.
 _BASES = {
@@ -17,76 +24,96 @@ _BASES = {
     "quarter": (1 / 4, "days_per_year"),
     "year": (1.0, "days_per_year"),
 }
-DURATIONS = (
-    "setup_time",
-    "group_setup_time",
-    "unit_time",
-    "capacity",
-    "start",
-    "duration",
-    "end",
-    "cycle_length",
-)
 
 
-def stated_units(table: Table, names: tuple[str, ...]) -> dict[str, str | None]:
-    """The time unit in the header of each of these columns that the table has."""
-    columns = {name: table.named[name] for name in names if name in table.named}
-    return {name: c.meaning.time_unit if c.meaning else None for name, c in columns.items()}
+class Clock:
+    """Converts to one unit of time. `check` then asks for all the settings that were lacking."""
 
+    def __init__(self, target: str, settings: Settings) -> None:
+        self.target, self.settings = target, settings
+        self._missing: set[str] = set()
+        self._asking: dict[str, str] = {}
 
-def refuse_scaled(table: Table, used: set[str]) -> None:
-    for name, column in table.named.items():
-        if name in used and column.meaning and column.meaning.scaled:
-            raise InputError(
-                f"{table.name}: column {column.header!r} is in multiples of a unit, which lotwise "
-                "does not convert. Give plain numbers, and take the multiple out of the header."
-            )
-
-
-def shared_unit(table: Table, units: dict[str, str | None], lead: str, settings: Settings) -> str:
-    """The unit of the column `lead`, or "". Fills it in where a header has none."""
-    stated = [name for name, unit in units.items() if unit]
-    unit = units.get(lead) or settings.time_unit or ""
-    if stated and not unit:
-        raise InputError(
-            f"{table.name}: column {table.named[stated[0]].header!r} has a time unit, but "
-            f"{table.named[lead].header!r} has none. Put it in the header, or give the unit of "
-            "such columns with --time-unit."
-        )
-    for name in [name for name in units if name not in stated]:
-        units[name] = settings.time_unit or unit
-        if stated and not settings.time_unit:
-            warn(
-                f"{table.name}: column {table.named[name].header!r} names no time unit, so it is "
-                f"read in {unit}s. --time-unit sets another."
-            )
-    return unit
-
-
-def factors(
-    table: Table, units: Mapping[str, str | None], target: str, settings: Settings
-) -> dict[str, float]:
-    """What to multiply each column by, to have its durations or rates in the `target` unit."""
-    found, missing, asking = {}, set(), []
-    for name, unit in units.items():
-        if not unit or unit == target:
-            continue
-        header = table.named[name].header
-        if "shift" in (unit, target):
-            raise InputError(f"{table.name}, column {header!r}: shifts cannot be converted.")
-        (size, base), (target_size, target_base) = _BASES[unit], _BASES[target]
+    def ratio(self, unit: str | None, table: str, header: str) -> float:
+        """The length of one `unit`."""
+        if not unit or unit == self.target:
+            return 1.0
+        if "shift" in (unit, self.target):
+            raise InputError(f"{table}, column {header!r}: shifts cannot be converted.")
+        (size, base), (target_size, target_base) = _BASES[unit], _BASES[self.target]
         ratio = size / target_size
         for setting, power in ((base, 1), (target_base, -1)) if base != target_base else ():
-            if setting and getattr(settings, setting) is None:
-                missing.add("--" + setting.replace("_", "-"))
-                asking.append(repr(header))
+            if setting and getattr(self.settings, setting) is None:
+                self._missing.add("--" + setting.replace("_", "-"))
+                self._asking[repr(header)] = table
             elif setting:
-                ratio *= getattr(settings, setting) ** (-power if "hours" in setting else power)
-        found[name] = ratio if name in DURATIONS else 1 / ratio
-    if missing:
-        raise InputError(
-            f"{table.name}: converting {' and '.join(dict.fromkeys(asking))} to {target}s needs "
-            f"your working calendar. Give {' and '.join(sorted(missing))}."
-        )
-    return found
+                ratio *= getattr(self.settings, setting) ** (
+                    -power if "hours" in setting else power
+                )
+        return ratio
+
+    def convert(self, fact: Fact, unit: str | None, rate: bool | None = None) -> None:
+        """A duration in `unit`, or else a rate per `unit`, as the column's name says."""
+        ratio = self.ratio(unit, fact.table.name, fact.column.header)
+        if ratio != 1:
+            is_rate = fact.name not in DURATIONS if rate is None else rate
+            fact.values = fact.values * (1 / ratio if is_rate else ratio)
+
+    def check(self) -> None:
+        if self._missing:
+            raise InputError(
+                f"{next(iter(self._asking.values()))}: converting {' and '.join(self._asking)} to "
+                f"{self.target}s needs your working calendar. "
+                f"Give {' and '.join(sorted(self._missing))}."
+            )
+
+
+def with_calendar(joined: Joined) -> Settings:
+    """The settings, with the working hours and days that the tables give. A flag comes first."""
+    settings = joined.settings
+    for name in CALENDAR:
+        value: Any = float(joined.gather(name))
+        if np.isnan(value) or value == getattr(settings, name):
+            continue
+        if getattr(settings, name) is None:
+            settings = replace(settings, **{name: value})
+        else:
+            assume(f"{joined.of(name)[0].title} gives way to --{name.replace('_', '-')}.")
+    return settings
+
+
+def refuse_scaled(facts: Iterable[Fact]) -> None:
+    for fact in facts:
+        if fact.column.meaning and fact.column.meaning.scaled:
+            raise InputError(
+                f"{fact.title} is in multiples of a unit, which lotwise does not convert. Give "
+                "plain numbers, and take the multiple out of the header."
+            )
+
+
+def price_setup_times(joined: Joined, unit: str | None, settings: Settings) -> None:
+    """A setup cost per hour is multiplied by the setup time, which by now is in `unit`."""
+    for fact in joined.of("setup_cost", "group_setup_cost"):
+        if not (per := fact.units.per_time):
+            continue
+        time = fact.name.replace("cost", "time")
+        if not joined.of(time) and per not in ("second", "minute", "hour"):
+            assume(f"{fact.title} is read as the cost of one setup.")
+            continue
+        if not (joined.of(time) and unit):
+            raise InputError(
+                f"{fact.title} is per {per}, so it needs a {time} with its unit in the header."
+            )
+        (clock := Clock(unit, settings)).convert(fact, per, rate=True)
+        clock.check()
+        times = joined.gather(time)
+        if times.ndim > 1 and np.ptp(times, axis=1).any():
+            if "period" not in fact.keys:
+                raise InputError(
+                    f"{fact.title} is per {per}, so it must vary by period as the {time} does."
+                )
+            fact.values = fact.values * times[fact.keys.get("item", 0), fact.keys["period"]]
+        else:
+            fact.scale(
+                np.broadcast_to(times.reshape(len(times), -1)[:, 0], len(joined.labels["item"]))
+            )

@@ -1,4 +1,4 @@
-"""The words that people use for columns, units of time, periods and totals."""
+"""The words that people use for columns, periods and totals."""
 
 import re
 import unicodedata
@@ -6,19 +6,32 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
+from lotwise.files.reading.dates import MONTHS
+from lotwise.files.reading.unit_words import FILLER, PIECE, TIME_UNITS, Units, amount_unit, units_in
+
 _LABELS = {
     "item": "items, product, sku, part, article, material, item no, item number, item id, "
     "item code, product id, product code, part no, part number, material number, sku id, sku code, "
-    "artikel, produkt, ?name, ?item name, ?product name, ?part name, ?description, ?id, ?code",
+    "artikel, produkt, ?name, ?item name, ?product name, ?part name, ?description, ?id, ?code, "
+    "material id, material no, material code, article no, article number, part id, artikelnummer, "
+    "product no, product number, stock code",
     "period": "periods, week, month, date, day, quarter, bucket, wk, week no, week number, "
-    "time period, due date, week starting, week commencing, week ending, order date, periode, "
-    "woche, monat, datum, kw, ?t, ?time, ?year",
+    "time period, due date, week starting, week commencing, week ending, periode, woche, monat, "
+    "datum, kw, ?t, ?time, ?year, ?due, ?delivery date, ?required date, ?requested date, "
+    "?need date, ?ship date, ?arrival date, ?receipt date, ?expected date, ?eta, ?week start, "
+    "?due week, ?liefertermin, ?lieferdatum, ?termin, ?requirement date, ??order date",
 }
-# A question mark means: only if no other header claims the column.
+# A question mark means: only if no header with fewer of them claims the column.
 _PROBLEM = _LABELS | {
     "demand": "demand rate, forecast, requirement, requirements, gross requirements, usage, "
     "usage rate, consumption, demand forecast, sales forecast, demand qty, demand quantity, "
-    "forecast qty, bedarf, nachfrage, ?sales, ?quantity, ?qty, ?volume, ?orders, ?need",
+    "forecast qty, bedarf, nachfrage, ?sales, ?quantity, ?qty, ?volume, ?orders, ?need, "
+    "??ordered qty, ??ordered quantity, ??order qty, ??order quantity, ??qty ordered, ??ordered, "
+    "??quantity ordered, ??menge, ??required qty, ??open qty, ??open quantity",
+    "receipts": "scheduled receipts, on order, qty on order, quantity on order, incoming, "
+    "incoming qty, inbound, in transit, receipt qty, receipt quantity, po qty, open po qty, "
+    "expected receipts, firm receipts, zugang, ?open orders, ?arrivals, ?supply",
+    "lead_time": "production lead time, planned lead time, lieferzeit, durchlaufzeit, ?lt",
     "production_rate": "prod rate, run rate, line rate, output rate, machine rate, line speed, "
     "throughput, production speed, ?production, ?output, ?rate, ?speed",
     "setup_time": "changeover time, setup duration, changeover duration, item setup time, "
@@ -37,7 +50,9 @@ _PROBLEM = _LABELS | {
     "group_setup_cost": "major setup cost, family setup cost, group changeover cost, "
     "family changeover cost",
     "initial_inventory": "opening stock, opening inventory, initial stock, starting stock, "
-    "starting inventory, beginning inventory, on hand, stock on hand, opening balance",
+    "starting inventory, beginning inventory, on hand, stock on hand, opening balance, "
+    "?qty on hand, ?quantity on hand, ?on hand qty, ?current stock, ?on hand inventory, "
+    "?inventory on hand, ?anfangsbestand, ?stock qty, ??stock, ??inventory, ??in stock, ??bestand",
     "safety_stock": "buffer stock, minimum stock, min stock, min inventory, safety inventory",
     "min_lot": "minimum lot, min lot size, minimum lot size, moq, minimum order quantity, "
     "min order qty, min order quantity, minimum order, min order, min batch, minimum batch",
@@ -46,9 +61,22 @@ _PROBLEM = _LABELS | {
     "max_inventory": "max stock, maximum stock, maximum inventory, stock ceiling, storage limit, "
     "storage capacity",
     "backorder_cost": "backlog cost, shortage cost, backlogging cost, backorder penalty",
-    "capacity": "available capacity, machine capacity, available time, production capacity",
-    "unit_time": "processing time, run time, time per unit, production time",
+    "capacity": "available capacity, machine capacity, available time, production capacity, "
+    "?hours available, ?available hours, ?machine hours, ?kapazitat",
+    "unit_time": "processing time, run time, time per unit, production time, ?cycle time, "
+    "?machine time, ?hours per unit, ?minutes per unit, ?seconds per unit",
+    "uom": "unit of measure, base unit, base uom, einheit, ?unit",
+    "hours_per_day": "working hours per day",
+    "days_per_week": "working days per week",
+    "days_per_year": "working days per year",
+    # The rows that a planning record works out from the others.
+    "result": "projected on hand, projected available, projected available balance, "
+    "projected inventory, projected stock, projected on hand inventory, net requirements, "
+    "planned order releases, planned order receipts, planned orders, planned receipts, "
+    "closing stock, ending inventory, make",
 }
+DURATIONS = {"setup_time", "group_setup_time", "unit_time", "capacity", "lead_time"}
+DURATIONS |= {"start", "duration", "end", "cycle_length"}
 _SCHEDULE = _LABELS | {
     "quantity": "qty, lot size, lot, order quantity, order qty, planned quantity, planned order, "
     "planned orders, batch size, production quantity, make, menge, ?production, ?amount, ?units",
@@ -56,33 +84,24 @@ _SCHEDULE = _LABELS | {
     "duration": "run time, run length, production time, ?length",
     "end": "end time, finish, finish time, ends, production end, ?stop, ?to",
     "cycle_length": "cycle, cycle time",
+    "arrives": "arrival",
 }
 
-_TIME_WORDS = {
-    "second": "s sec secs second seconds",
-    "minute": "min mins minute minutes",
-    "hour": "h hr hrs hour hours hourly std",
-    "shift": "shift shifts",
-    "day": "d day days daily tag tage",
-    "week": "w wk wks week weeks weekly woche",
-    "month": "mo mth month months monthly monat",
-    "quarter": "qtr quarter quarters quarterly",
-    "year": "y yr yrs year years yearly annual annually annum pa jahr",
-}
-TIME_UNITS = {word: unit for unit, words in _TIME_WORDS.items() for word in words.split()}
-_FILLER = {"per", "in", "unit", "units", "pcs", "piece", "pieces", "each", "period", "working"}
-_FILLER |= {"usd", "eur", "gbp", "dollars", "euros", "percent", "pct"}
-
-_MONTH = (
-    r"(jan(uary?|v)?|feb(ruary?)?|fevr?|mar(ch|z|s)?|apr(il)?|avr|ma[yi]|jun[ei]?|juin|jul[yi]?|juil"
-    r"|aug(ust)?|aout|sep(t|tember)?|o[ck]t(ober)?|nov(ember)?|de[cz](ember)?)"
+# Columns that only describe an order line, and those that mark a purchase.
+ORDER_WORDS = re.compile(
+    r"(sales |customer )?(order|so|customer|client|kunde|auftrag|line|position|pos|document|doc"
+    r"|ship to|sold to|invoice|reference|ref)( (no|nr|number|id|name|code|line|ref))?"
 )
+PURCHASE_WORDS = re.compile(r"(supplier|vendor|lieferant|po|purchase order|work order)( \w+)?")
+REMARK_WORDS = re.compile(r"(comment|note|remark|status|text|description|bemerkung)s?")
+_MONTH = f"({'|'.join(MONTHS)})"
 _FAMILIES = {
     "number": r"\d{1,8}( 0)?",
     "quarter": r"(\d+ ?)?(q|qtr|quarter) ?[1-4]( \d+)?",
     "week": r"(\d+ ?)?(w|wk|week|kw|cw|woche) ?\d+( \d+)*",
     "month": rf"(\d+ ?)?{_MONTH}( ?\d+)?|(\d+ ?)?(m|month) ?\d+|\d{{4}} \d\d|\d\d? \d{{4}}",
-    "other": rf"(p|t|d|day|period|per) ?\d+|\d+ \d+( \d+(t\d+)?( \d+)*)?|(\d+ )?{_MONTH} \d+( \d+)?"
+    "other": rf"(p|t|d|day|period|per) ?\d+|\d+ \d+( \d+(t\d+)?( \d+)*)?"
+    rf"|(\d+(st|nd|rd|th)? )?{_MONTH} \d+( \d+)?"
     r"|(mon|tue|wed|thu|fri|sat|sun)(s|rs|day|sday|nesday|rsday|urday)?( \d+)*",
 }
 _TOTAL = re.compile(
@@ -116,49 +135,64 @@ def period_family(label: str) -> str | None:
 
 @dataclass(frozen=True)
 class Meaning:
-    """What a header stands for. Of two that claim one column, the lower `rank` wins."""
+    """What a header stands for. Of two that claim one column, the lower `rank` wins.
+
+    It is -1 where the user has said so, 0 for the column's own name, and 1 for a plain synonym.
+    """
 
     column: str
     rank: int
-    time_unit: str | None = None
+    units: Units = Units()
     percent: bool = False
     scaled: bool = False
+
+    @property
+    def time_unit(self) -> str | None:
+        """For a rate, the time that it is per; otherwise, the unit that it is in."""
+        if self.column in DURATIONS:
+            return self.units.duration
+        return self.units.per_time or self.units.duration
+
+    @property
+    def vague(self) -> bool:
+        """Such as "Qty", which could hold something else."""
+        return self.rank > 1
 
 
 class Vocabulary:
     def __init__(self, synonyms: Mapping[str, str]) -> None:
-        self.columns = list(synonyms)
+        self.columns = [column for column in synonyms if column != "result"]
         self._names = {
-            re.sub("[ ?]", "", name): (column, 2 if "?" in name else 1)
+            re.sub("[ ?]", "", name): (column, 1 + name.count("?"))
             for column, names in synonyms.items()
             for name in names.split(", ")
         }
-        self._names |= {column.replace("_", ""): (column, 0) for column in synonyms}
+        self._names |= {column.replace("_", ""): (column, 0) for column in self.columns}
 
     def meaning(self, header: str, column: str | None = None) -> Meaning | None:
         """`column` is given where the user has said what the header stands for."""
-        header = header[:200]
+        header = header[:200].replace("/", " per ")
         name = plain_words(re.sub(r"[(\[].*", "", header, flags=re.S)).split()
         remark = plain_words("".join(re.findall(r"[(\[].*", header, flags=re.S))).split()
         found, rest = self._look_up(name)
         if column:
             found, rest = (column, -1), rest if found else [w for w in name if len(w) > 1]
-        units = [TIME_UNITS[word] for word in rest + remark if word in TIME_UNITS]
-        percent = "%" in header or bool({"percent", "pct"} & {*rest, *remark})
-        if (
-            not found
-            and units
-            and "".join(w for w in name if w not in rest) in ("setup", "changeover")
-        ):
-            found = ("setup_time", 1)
-        if not found:
+        units = units_in(rest if found else name, remark)
+        if name[:2] == ["time", "per"] and units.per_amount and not column:
+            found = ("unit_time", 1)
+        if found and found[0] == "unit_time" and not units.duration:
+            units = units_in(name, remark)  # Such as "minutes per unit".
+        if not (found := found or _by_units(name, rest, remark)):
             return None
+        percent = "%" in header or bool({"percent", "pct"} & {*rest, *remark})
         if percent and found[0] == "holding_cost":
             found = ("carrying_rate", 1)
+        if found[0] == "production_rate" and units.duration and units.per_amount:
+            found = ("unit_time", found[1])
         scaled = any(
             re.fullmatch(r"k|x?1?000s?|100|thousands?|millions?|cents?", w) for w in remark
         )
-        return Meaning(*found, units[0] if units else None, percent, scaled)
+        return Meaning(*found, units, percent, scaled)
 
     def _look_up(self, words: list[str]) -> tuple[tuple[str, int] | None, list[str]]:
         """The column, and the words that were units or filler."""
@@ -167,17 +201,31 @@ class Vocabulary:
             for core in (words[:last], words[first:last]):
                 key = "".join(core)
                 if found := self._names.get(key) or self._names.get(key.removesuffix("s")):
+                    if found[0] == "uom" and (key.endswith("s") or len(core) < len(words)):
+                        return None, words  # "Units per case" is no unit of measure.
                     return found, words[: last - len(core)] + words[last:]
-            if last - first > 1 and (words[last - 1] in TIME_UNITS or words[last - 1] in _FILLER):
+            end = words[last - 1] if last - first > 1 else ""
+            if end in TIME_UNITS or end in FILLER or amount_unit(end):
                 last -= 1
-            elif (
-                last - first > 1
-                and words[first] in TIME_UNITS
-                and words[first].endswith(("ly", "al"))
-            ):
+            elif end and words[first] in TIME_UNITS and words[first].endswith(("ly", "al")):
                 first += 1
             else:
                 return None, words[:first] + words[last:]
+
+
+def _by_units(name: list[str], rest: list[str], remark: list[str]) -> tuple[str, int] | None:
+    """Headers that are little more than their units, such as "Setup (h)" or "Cases per pallet"."""
+    core, units = "".join(word for word in name if word not in rest), units_in(name, remark)
+    if units.duration and core in ("setup", "changeover"):
+        return "setup_time", 1
+    if units.duration and units.per_amount and core in TIME_UNITS:
+        return "unit_time", 2
+    if len(name) == 3 and name[1] == "per" and units.amount and units.per_amount:
+        return f"{units.amount} per {units.per_amount}", 1
+    if len(name) == 2 and name[1] in ("size", "pack", "qty", "weight") and amount_unit(name[0]):
+        inner = units_in(remark).amount or (PIECE if name[1] != "weight" else None)
+        return (f"{inner} per {amount_unit(name[0])}", 2) if inner else None
+    return None
 
 
 PROBLEM, SCHEDULE = Vocabulary(_PROBLEM), Vocabulary(_SCHEDULE)

@@ -1,55 +1,98 @@
 """Tables as CSV and xlsx, in which a label never becomes a formula."""
 
-import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from itertools import zip_longest
 from typing import Any
 
 from lotwise.core.errors import InputError
 
 Rows = Iterable[Sequence[Any]]
-SHEET_ROWS = 1_048_576
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+_FORMULA, _NEEDS_QUOTES = set("=+-@\t\r"), re.compile('[,"\\r\\n]')
+
+
+def csv_cell(value: Any) -> str:
+    if not isinstance(value, str):
+        whole = isinstance(value, float) and value.is_integer()
+        return "" if value is None else str(int(value) if whole else value)
+    text = f"'{value}" if value[:1] in _FORMULA else value
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def encoded(text: str) -> bytes:
+    # Excel needs the mark to see that the file is UTF-8; plain ASCII is better without.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
 def csv_bytes(rows: Rows) -> bytes:
-    def guarded(value: Any) -> Any:
-        if isinstance(value, str):
-            return f"'{value}" if value.startswith(tuple("=+-@\t\r")) else value
-        return int(value) if isinstance(value, float) and value.is_integer() else value
-
-    text = io.StringIO()
-    csv.writer(text).writerows(map(guarded, row) for row in rows)
-    # Excel needs the mark to see that the file is UTF-8; plain ASCII is better without.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return encoded("".join(",".join(map(csv_cell, row)) + "\r\n" for row in rows))
 
 
-def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
+@dataclass(frozen=True)
+class Sheet:
+    """The header row stays in view, and so do the first `labels` columns.
+
+    `remarks` has a comment for each header, by its name without the unit.
+    """
+
+    rows: Rows
+    labels: int = 0
+    remarks: Mapping[str, str] = field(default_factory=dict)
+
+
+def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.comments import Comment
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     def cell(value: Any, bold: bool) -> Any:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        text.data_type = "s"
+        if value is None:
+            return None
+        if isinstance(value, str):
+            made = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            made.data_type = "s"
+        else:
+            made = WriteOnlyCell(page, value)
+            made.number_format = _number_format(value)
         if bold:
-            text.font = Font(bold=True)
-        return text
+            made.font = Font(bold=True)
+            if remark := sheets[title].remarks.get(str(value).split(" (")[0]):
+                made.comment = Comment(remark[0].upper() + remark[1:], "lotwise", width=300)
+        return made
 
-    tables = {title: list(rows) for title, rows in sheets.items()}
+    tables = {title: list(sheet.rows) for title, sheet in sheets.items()}
     if (most := max(map(len, tables.values()))) > SHEET_ROWS:
         raise InputError(f"A sheet holds {SHEET_ROWS:,} rows, and this has {most:,}. Use .csv.")
     book, file = Workbook(write_only=True), io.BytesIO()
     for title, rows in tables.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for n, values in enumerate(zip(*rows[:200]), 1):
-            longest = max(len(value) if isinstance(value, str) else 10 for value in values)
-            sheet.column_dimensions[get_column_letter(n)].width = min(longest + 3, 90)
+        page = book.create_sheet(title)
+        page.freeze_panes = f"{get_column_letter(sheets[title].labels + 1)}2"
+        for n, values in enumerate(zip_longest(*rows[:200]), 1):
+            longest = max(map(_width, values))
+            page.column_dimensions[get_column_letter(n)].width = min(longest + 3, 120)
         for n, row in enumerate(rows):
-            sheet.append([cell(value, n == 0) for value in row])
+            page.append([cell(value, n == 0) for value in row])
     book.save(file)
     return file.getvalue()
+
+
+def _number_format(value: Any) -> str:
+    """Only the display is rounded."""
+    if isinstance(value, date):
+        return "ddd yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
+    if value % 1 == 0:
+        return "#,##0"
+    return "#,##0.00" if abs(value) >= 10 else "0.0000" if abs(value) >= 0.01 else "General"
+
+
+def _width(value: Any) -> int:
+    return len(
+        f"{value:,.2f}" if isinstance(value, int | float) else str(value or "")
+    ) + 3 * isinstance(value, datetime)

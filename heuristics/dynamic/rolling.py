@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem
+from lotwise.core.dynamic.problem import DynamicProblem, lead_periods
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.search import Outcome, Search
 from lotwise.core.values import ROUNDING, tidied
@@ -19,12 +19,15 @@ def rolling(
 ) -> Outcome:
     """Each plan treats its window as the whole horizon, so it clears backorders by its end."""
     made, stock = np.zeros(problem.shape), problem.initial_inventory
-    count, error = problem.shape[1], ROUNDING / 2 * stock
+    count, error, coming = (
+        problem.shape[1],
+        ROUNDING / 2 * np.abs(stock),
+        np.array(problem.receipts),
+    )
+    lead, items = lead_periods(problem)[:, 0], np.arange(len(made))
     for t in range(count):
         seen = problem.subset(periods=slice(t, t + window))
-        demand = np.array(seen.demand)
-        demand[:, 0] += np.maximum(-stock, 0)
-        seen = seen.replace(demand=demand, initial_inventory=np.maximum(stock, 0))
+        seen = seen.replace(initial_inventory=stock, receipts=coming[:, t : t + window])
         try:
             plan = method(seen, search.share(1 / (count - t))).schedule
         except InfeasibleError as dead_end:
@@ -34,8 +37,10 @@ def rolling(
             ) from None
         assert isinstance(plan, LotPlan)
         made[:, t] = plan.quantities(seen)[:, 0]
-        stock = stock + made[:, t] - problem.demand[:, t]
-        error += ROUNDING / 2 * (made[:, t] + problem.demand[:, t] + np.abs(stock))
+        in_time = t + lead < count
+        coming[items[in_time], t + lead[in_time]] += made[in_time, t]
+        stock = stock + coming[:, t] - problem.demand[:, t]
+        error += ROUNDING / 2 * (coming[:, t] + problem.demand[:, t] + np.abs(stock))
         stock = tidied(stock, error)
     note = f"Planned on a rolling horizon, with a forecast window of {window}."
     return Outcome(

@@ -30,7 +30,8 @@ def tighten(model: pyo.ConcreteModel, problem: DynamicProblem, search: Search) -
         demand = {u: d for u, d in enumerate(demands[i].tolist()) if d}
         if demand and not waits[i]:
             _serve(model, item, demand, count, (_window(problem, i), 0), search)
-        elif demand and count <= MOST_WITH_BACKORDERS:
+        # A receipt can clear a backlog, which these rows would count as still owed.
+        elif demand and count <= MOST_WITH_BACKORDERS and not problem.receipts[i].any():
             _serve(model, item, demand, count, (count, count), search)
             _count_backlog(model, item, demand, count)
 

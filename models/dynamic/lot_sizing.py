@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import batched_demand, demand_error
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
@@ -22,6 +23,7 @@ class _Cell(NamedTuple):
     """The numbers of one item in one period."""
 
     demand: Any
+    receipts: Any
     setup_cost: Any
     holding_cost: Any
     unit_cost: Any
@@ -41,15 +43,18 @@ def lot_sizing_model(
     """The mixed-integer model of a dynamic problem, with every column. Use `solve_model`.
 
     `make`, `setup`, `stock` and `backlog` are indexed by the item's name and the period, counted
-    from 0. Facility-location rows tighten the stock balances.
+    from 0. Facility-location rows tighten the stock balances. With a lead time, `stock` and
+    `backlog` are those of the period in which that period's lot arrives.
 
     Args:
         problem: A dynamic problem.
         warm_start: A plan whose setups become the variables' first values.
     """
-    model = tightened_model(problem, Search())
+    shifted, fixed_cost = in_making_time(problem)
+    model = tightened_model(shifted, Search())
+    model.cost.expr += fixed_cost
     if warm_start is not None:
-        set_lots(model, problem, warm_start.quantities(problem))
+        set_lots(model, shifted, warm_start.quantities(problem)[:, : shifted.shape[1]])
     return model
 
 
@@ -129,7 +134,7 @@ def _add_cell(
         model.late.add(cell)
         costs.append(data.backorder_cost * model.backlog[cell])
         after = stock - model.backlog[cell]
-    model.stock_balances[cell] = after == before + make - data.demand
+    model.stock_balances[cell] = after == before + make - (data.demand - data.receipts)
     model.needs_setup[cell] = make <= data.largest * setup
     if least := max(data.min_lot, data.lot_multiple):
         model.minimum_lot[cell] = make >= least * setup

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
+from lotwise.core.dynamic.problem import DynamicProblem, lead_periods, stock_ceiling, stock_floor
 from lotwise.core.dynamic.replay import closing_stock, replay, time_used
 from lotwise.core.rounding import Tolerance, quantity_allowance, settled
 from lotwise.core.values import Floats
@@ -38,6 +38,7 @@ def _true_lots(problem: DynamicProblem, made: Floats, allowed: float) -> Verdict
     fix, cells = Corrections(), np.argwhere(made).tolist()
     # Only the corrections are modelled, so a large lot does not blunt the check of a small one.
     stock, floor, lots = closing_stock(problem, made), stock_floor(problem), {}
+    ceiling, lead = stock_ceiling(problem), lead_periods(problem)
     by_period: list[dict[int, float]] = [{} for _ in problem.periods]
     for n, (i, t) in enumerate(cells):
         if n == 0 or cells[n - 1][0] != i:
@@ -54,8 +55,9 @@ def _true_lots(problem: DynamicProblem, made: Floats, allowed: float) -> Verdict
         fix.require({total: -1, change: 1, **so_far}, 0, 0)
         so_far = {total: 1.0}
         until = cells[n + 1][1] if n + 1 < len(cells) and cells[n + 1][0] == i else None
-        room = (problem.max_inventory[i, t:until] - stock[i, t:until]).min()
-        fix.require(so_far, (floor[i, t:until] - stock[i, t:until]).max(), room)
+        lasts = np.s_[i, t + lead[i, 0] : None if until is None else until + lead[i, 0]]
+        room = (ceiling[lasts] - stock[lasts]).min(initial=math.inf)
+        fix.require(so_far, (floor[lasts] - stock[lasts]).max(initial=-math.inf), room)
     for terms, spare in zip(by_period, problem.capacity - time_used(problem, made)):
         if any(terms.values()):
             fix.require(terms, -math.inf, spare)

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.dynamic.netting import net_demand
-from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
+from lotwise.core.dynamic.problem import DynamicProblem, may_backorder, stock_floor, untouched_stock
 from lotwise.core.values import LARGEST, Floats
 
-AMOUNTS = ("demand", "safety_stock", "min_lot", "lot_multiple", "max_inventory")
+AMOUNTS = ("demand", "receipts", "safety_stock", "min_lot", "lot_multiple", "max_inventory")
 RATES = ("holding_cost", "unit_cost", "backorder_cost")
 
 CELL_COST = 10  # What an average item and period costs in the scaled problem.
@@ -65,7 +65,10 @@ class Scaled:
 def in_everyday_units(problem: DynamicProblem, likely_cost: float, ceiling: float) -> Scaled | None:
     """`ceiling` is the cost of a known plan, or infinite. None if no scale could serve."""
     # No plan can avoid making the net demand, at its lowest price at best.
-    spare = ceiling * (1 + 1e-9) - problem.unit_cost.min(axis=1) @ net_demand(problem).sum(axis=1)
+    needed = np.where(
+        may_backorder(problem), -untouched_stock(problem)[:, -1], net_demand(problem).sum(axis=1)
+    )
+    spare = ceiling * (1 + 1e-9) - problem.unit_cost.min(axis=1) @ np.maximum(needed, 0)
     problem, idle_cost = _without_idle_stock(_without_huge_lots(problem, spare))
     certain = _certain_lots(problem, spare)
     problem = problem.replace(
@@ -152,7 +155,7 @@ def _certain_lots(problem: DynamicProblem, spare: float) -> Floats:
         return np.divide(max(spare, 0), rates, np.full(problem.shape, np.inf), where=rates > 0)
 
     stock = np.minimum(affordable(problem.holding_cost), problem.max_inventory)
-    movable = np.hstack([problem.initial_inventory[:, None], stock[:, :-1]])
+    movable = np.hstack([problem.initial_inventory[:, None], stock[:, :-1]]) + problem.receipts
     movable += np.where(stock_floor(problem) < 0, affordable(problem.backorder_cost), 0)
     # What stays must still be a legal lot, and of the size of the item's other demands.
     usual = problem.demand.min(axis=1, where=problem.demand > 0, initial=np.inf)[:, None]
@@ -166,6 +169,7 @@ def _certain_lots(problem: DynamicProblem, spare: float) -> Floats:
 def _without_slack_ceilings(problem: DynamicProblem) -> DynamicProblem:
     """Some best plan has less than one least lot left over, so it never holds more than this."""
     least = (problem.min_lot + problem.lot_multiple).max(axis=1) + problem.initial_inventory
+    least += problem.receipts.sum(axis=1)
     slack = problem.max_inventory >= _most_needed(problem) + least[:, None]
     return problem.replace(max_inventory=np.where(slack, np.inf, problem.max_inventory))
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import CLASSICAL, net_demand, require_columns
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem
+from lotwise.core.dynamic.problem import DynamicProblem, untouched_stock
 from lotwise.core.errors import InputError, UndecidedError
 from lotwise.core.search import Outcome, OutOfTime, Search
 from lotwise.models.dynamic.arcs import arcs
@@ -25,9 +26,9 @@ Costs = dict[Arc, float]
 
 
 def unavoidable_holding(problem: DynamicProblem) -> float:
-    """The cost of holding the opening stock and the safety stock, which every plan pays."""
-    excess = np.cumsum(net_demand(problem) - problem.demand, axis=1)
-    return float((problem.holding_cost * (problem.initial_inventory[:, None] + excess)).sum())
+    """The cost of holding opening stock, receipts and safety stock, which every plan pays."""
+    least = untouched_stock(problem) + np.cumsum(net_demand(problem), axis=1)
+    return float((problem.holding_cost * least).sum())
 
 
 def shortest_path_model(
@@ -43,16 +44,19 @@ def shortest_path_model(
         warm_start: A plan whose setups give the first path.
     """
     require_columns(problem, CLASSICAL, "The shortest-path model")
+    given, (problem, fixed_cost) = problem, in_making_time(problem)
     items, last = problem.shape
     _check_size(items * last * (last + 1) // 2)
     costs = {(item, t, u): cost for item, t, u, cost in arcs(problem)}
     model = _network(problem, costs, pyo.Binary, Search())
     model.cost = pyo.Objective(
-        expr=unavoidable_holding(problem) + sum(c * model.flow[arc] for arc, c in costs.items())
+        expr=fixed_cost
+        + unavoidable_holding(problem)
+        + sum(c * model.flow[arc] for arc, c in costs.items())
     )
     if warm_start is not None:
         model.flow.set_values(dict.fromkeys(costs, 0))
-        for item, made in zip(problem.items, warm_start.quantities(problem)):
+        for item, made in zip(problem.items, warm_start.quantities(given)[:, :last]):
             nodes = sorted({0, last, *np.flatnonzero(made).tolist()})
             for t, u in zip(nodes, nodes[1:]):
                 model.flow[item, t, u].value = 1

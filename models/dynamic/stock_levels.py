@@ -15,17 +15,24 @@ MOST_STATES = 20_000_000  # 160 MB of costs, and about half a second.
 
 def lots_by_stock_level(problem: DynamicProblem, search: Search) -> Floats | None:
     """The one item's optimal lots; None if there are none, or too many levels to list in time."""
-    columns = (problem.demand, problem.min_lot, problem.lot_multiple, problem.max_inventory)
+    columns = (
+        problem.demand,
+        problem.receipts,
+        problem.min_lot,
+        problem.lot_multiple,
+        problem.max_inventory,
+    )
     opening = np.broadcast_to(problem.initial_inventory, problem.shape)
     amounts = np.vstack([*columns, stock_floor(problem), opening])
     if not (step := _common_step(amounts[np.isfinite(amounts)])):
         return None
-    demand, least, batch, ceiling, floor, opening = np.round(amounts / step)
+    demand, receipts, least, batch, ceiling, floor, opening = np.round(amounts / step)
     batch = np.maximum(batch, 1)
     least = np.ceil(np.maximum(least, 1) / batch) * batch
-    untouched = opening - np.cumsum(demand)
-    # A plan that ends with a whole lot to spare can do without it.
-    count = int(max((floor - untouched).max(), 0) + least.max() + 1)
+    untouched = opening - np.cumsum(demand - receipts)
+    # A plan that always has a whole lot to spare can do without it. A lot may pay even if a later
+    # receipt would clear the backlog.
+    count = int(max((np.maximum(floor, 0) - untouched).max(), 0) + least.max() + 1)
     if count * len(demand) > MOST_STATES:
         return None
     # The state is all that has been made so far, in steps.

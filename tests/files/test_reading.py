@@ -1,7 +1,6 @@
 import datetime
 import io
 import json
-import warnings
 import zipfile
 from pathlib import Path
 
@@ -135,7 +134,7 @@ def test_units_of_a_dynamic_table(read):
         (f"{HEADER}\nA,1,9,1,1,1\nB,9,9,1,1,1", "row 3, item 'B', production_rate: 9 is not above"),
         (f"{HEADER}\nA,1,200,9000,1,1,1", "row 2.*beyond the last header"),
         (f'{HEADER}\n"A,1,9,1,1,1', "stray quote"),
-        (f"{HEADER},SKU,Product\n".replace("item,", "") + "1,9,1,1,1,a,b", "--column 'item=SKU'"),
+        (f"{HEADER},SKU,Product\n".replace("item,", "") + "1,9,1,1,1,a,b", "--column .item=SKU"),
         ("period;demand;setup_cost;holding_cost\n1;1.200;5;1", "'1.200' could .* --decimal"),
         ("period;demand;setup_cost;holding_cost\n1;1.5;5;1,5", "decimal point, but"),
         ("period,demand,setup_cost,holding_cost\n1,1,5,1\n1,2,5,1", "row 3: duplicate"),
@@ -164,9 +163,9 @@ def test_all_bad_cells_at_once(read):
         read(f"Plant\n{HEADER}\nA,lots,9,1,(4),1\nB,1,9,,1,nan")
     assert [line.split("in.csv, ")[1] for line in str(error.value).splitlines()[1:]] == [
         "row 3, item 'A', column 'demand_rate': 'lots' is not a number",
-        "row 4, item 'B', column 'setup_time': the cell is blank",
         "row 3, item 'A', column 'setup_cost': '(4)' is negative",
         "row 4, item 'B', column 'holding_cost': 'nan' is not a finite number",
+        "row 4, item 'B', column 'setup_time': the cell is blank",
     ]
 
 
@@ -219,7 +218,7 @@ def test_workbooks(tmp_path):
     book.save(path)
     assert lotwise.load(path, sheet="plan") == problem
     for sheet_name, words in (
-        (None, "Set --sheet"),
+        (None, "formula without"),
         (3, "formula without"),
         ("x", "Unknown sheet"),
     ):
@@ -230,7 +229,7 @@ def test_workbooks(tmp_path):
 def test_size_limits(read, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(2**21))
-    monkeypatch.setattr("lotwise.files.reading.workbook.MOST_BYTES", 2**20)
+    monkeypatch.setattr("lotwise.files.reading.workbooks.MOST_BYTES", 2**20)
     with pytest.raises(lotwise.InputError, match="unpacks to 2 MB"):
         lotwise.load(tmp_path / "big.xlsx")
     monkeypatch.setattr("lotwise.files.reading.grid.MOST_CELLS", 10)
@@ -240,13 +239,15 @@ def test_size_limits(read, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("kind", TEMPLATES)
 def test_templates_solve_as_they_stand(run, kind):
-    Path("t.csv").write_text(run("template", kind).out)
     assert run("template", kind, "--out", "t.xlsx").code == 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", lotwise.InputWarning)
-        assert lotwise.load("t.csv") == lotwise.load("t.xlsx")
-    assert run("solve", "t.csv", "--time-limit", 0.2).code == 0
-    assert "may hold your data" in run("template", kind, "--out", "t.csv").err
+    problem = lotwise.load("t.xlsx")
+    assert problem.ignored == problem.assumed == ()
+    if len(TEMPLATES[kind]) == 1:
+        Path("t.csv").write_text(run("template", kind).out)
+        assert lotwise.load("t.csv") == problem
+    done = run("solve", "t.xlsx", "--time-limit", 0.2)
+    assert (done.code, done.err) == (0, "") and "Warning" not in done.out
+    assert "may hold your data" in run("template", kind, "--out", "t.xlsx").err
 
 
 WORDS = [*HEADER.split(","), "period", "Total", "capacity", "group", "W1", "Jan", "A", "# x", ""]

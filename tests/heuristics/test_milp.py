@@ -131,7 +131,6 @@ def test_the_unit_of_quantity_changes_nothing(unit):
     ("columns", "message"),
     [
         ({"capacity": 30, "setup_time": 5}, "Period 3 .* capacity: .* falls short by 25"),
-        ({"initial_inventory": 90, "max_inventory": 50}, "Period 1 .* above max_inventory by 30"),
         ({"min_lot": 100, "max_inventory": 50}, "Period 1 .* falls short by 10"),
     ],
 )

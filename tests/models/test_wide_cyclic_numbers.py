@@ -63,7 +63,7 @@ def test_schedules_work_and_bounds_hold(seed):
     ]
     for result in results:
         assert result.cost == pytest.approx(exact_cost(problem, result.schedule), 1e-6)
-        assert not result.notes
+        assert [note for note in result.notes if not note.startswith("Warning")] == []
     lowest = min(result.cost for result in results)
     assert models.solve_tcl(models.tcl_model(problem)).bound <= lowest * (1 + 1e-7)
     choices = [(k, first) for k in (1, 2, 4) for first in range(k)]

@@ -55,9 +55,12 @@ CYCLIC = Kind(
     lower_bound=_lower_bound,
     has_optimum=False,
     heading=summary.heading,
+    totals=summary.totals,
     cost_unit=summary.per_time,
     facts=summary.facts,
     baseline=summary.baseline,
     listings=summary.listings,
+    sheets=summary.sheets,
+    doubts=summary.doubts,
     charts=_charts,
 )

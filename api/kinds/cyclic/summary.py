@@ -1,21 +1,37 @@
 """What there is to say about a cyclic schedule."""
 
+from collections import Counter
 from itertools import islice
+from statistics import median
 
 from lotwise.core.cyclic.common_cycle import rotation
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import machine_order, runs_by_item
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.values import figure
+from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing, counted, value_range
 
 MOST_MULTIPLIERS = 40  # About two lines of a terminal.
+# From a few minutes to about five years between runs, in each unit of time.
+SENSIBLE = {"minute": (3, 2e6), "hour": (0.05, 4e4), "day": (0.005, 1500), "week": (1e-3, 260)}
+SENSIBLE |= {"month": (2e-4, 60), "quarter": (1e-4, 20), "year": (2e-5, 5)}
+LOPSIDED = 50  # At the best cycle the two costs are equal. Full machines aside, this is far off.
 
 
 def heading(problem: CyclicProblem) -> str:
     items = counted(len(problem), "item")
     return f"{problem.name or 'Cyclic problem'}: {items}, {problem.utilization:.2%} utilization"
+
+
+def totals(problem: CyclicProblem) -> dict[str, str]:
+    return {
+        "Demand": figure(problem.demand_rate.sum()) + per_time(problem),
+        "One setup of each item": (
+            f"{span(problem, problem.setup_time.sum())}, costing {figure(problem.setup_cost.sum())}"
+        ),
+    }
 
 
 def per_time(problem: CyclicProblem) -> str:
@@ -36,6 +52,33 @@ def facts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) ->
     shares = details.get("machine", {}).items()
     found["Machine time"] = ", ".join(f"{use} {share:.1%}" for use, share in shares)
     return found
+
+
+def doubts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> list[str]:
+    runs = Counter(run.item for run in schedule.runs)
+    usual = schedule.cycle_length / median(runs.values())
+    costs, check = details["costs"], "Check the units in the table's headers."
+    if problem.time_unit in SENSIBLE:
+        shortest, longest = SENSIBLE[problem.time_unit]
+        if not shortest <= usual <= longest:
+            return [
+                f"Warning: a typical item runs every {span(problem, usual)}, which is unusual. "
+                f"{check}"
+            ]
+    elif problem.utilization < 0.95 and costs["holding"] > LOPSIDED * costs["setup"] > 0:
+        return [
+            f"Warning: the setup times force such long runs that holding costs "
+            f"{costs['holding'] / costs['setup']:,.0f} times as much as the setups. Are the setup "
+            "times in the same unit of time as the demand? If not, name the units in the headers."
+        ]
+    return []
+
+
+def sheets(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> dict[str, Sheet]:
+    opening = details.get("opening_stock")
+    return (
+        {"Opening stock": Sheet([("item", "opening_stock"), *opening.items()])} if opening else {}
+    )
 
 
 def baseline(problem: CyclicProblem) -> tuple[str, CyclicSchedule]:

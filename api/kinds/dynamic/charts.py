@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import CLASSICAL, net_demand, other_columns, require_columns
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
@@ -53,7 +54,7 @@ def lots(problem: DynamicProblem, plan: LotPlan, ax: Axes | None = None) -> Axes
 
 
 def network(problem: DynamicProblem, item: str | None = None, ax: Axes | None = None) -> Axes:
-    if (last := problem.shape[1]) > MOST_NODES:
+    if problem.shape[1] > MOST_NODES:
         raise InputError(
             f"The network is drawn for dynamic problems of up to {MOST_NODES} periods."
         )
@@ -61,7 +62,8 @@ def network(problem: DynamicProblem, item: str | None = None, ax: Axes | None = 
     if item is not None and item not in problem.items:
         raise unknown("item", item, problem.items)
     i = 0 if item is None else problem.items.index(item)
-    own = problem.subset(items=slice(i, i + 1))
+    own = in_making_time(problem.subset(items=slice(i, i + 1)))[0]
+    last = own.shape[1]
     costs = {(t, u): cost for _, t, u, cost in arcs(own)}
     nodes = sorted({0, last, *np.flatnonzero(optimal_quantities(own, net_demand(own))).tolist()})
     path = list(zip(nodes, nodes[1:]))
@@ -80,7 +82,7 @@ def network(problem: DynamicProblem, item: str | None = None, ax: Axes | None = 
             text.set(va="center", weight="bold" if chosen else "normal")
             text.set_bbox({"color": "white", "pad": 1})
     ax.plot(range(last + 1), np.zeros(last + 1), "o", color=BLUE, zorder=5)
-    canvas.period_axis(ax, [*problem.periods, "end"])
+    canvas.period_axis(ax, [*own.periods, "end"])
     ax.set(yticks=[], ylim=(-0.06, 1.08))
     ax.spines[["left", "bottom"]].set_visible(False)
     names = {True: "optimal lots", False: "other lots"}

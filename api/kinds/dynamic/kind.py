@@ -1,6 +1,13 @@
 """The dynamic row of the table of kinds."""
 
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import require_columns
+from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.dynamic.replay import replay
 from lotwise.core.errors import InfeasibleError, UndecidedError
@@ -8,7 +15,7 @@ from lotwise.core.search import Outcome, Search
 from lotwise.files.dynamic import FORMAT
 from lotwise.heuristics.dynamic.auto import auto
 from lotwise.heuristics.dynamic.rolling import rolling
-from lotwise.kinds.dynamic import summary
+from lotwise.kinds.dynamic import grid, summary
 from lotwise.kinds.kind import Charts, Kind, Solve
 from lotwise.methods import Method
 from lotwise.models.dynamic.exact import relaxed_bound
@@ -23,17 +30,41 @@ def _prepare(problem: DynamicProblem, method: Method) -> DynamicProblem:
 
 
 def _run(problem: DynamicProblem, solve: Solve, search: Search, window: int | None) -> Outcome:
+    solve = partial(_with_lead_times, solve)
     return solve(problem, search) if window is None else rolling(problem, search, solve, window)
 
 
-def _lower_bound(problem: DynamicProblem, method: Method, search: Search) -> float:
-    if not (seconds := min(search.remaining, BOUND_SECONDS)):
-        return relaxed_bound(problem)
+def _with_lead_times(solve: Solve, problem: DynamicProblem, search: Search) -> Outcome:
+    shifted, fixed_cost = in_making_time(problem)
+    if shifted is problem:
+        return solve(problem, search)
+
+    def restated(plan: Any) -> LotPlan:
+        return LotPlan.from_quantities(problem, plan.quantities(problem))
+
+    search.fixed_cost = fixed_cost
     try:
-        best = auto(problem, Search(seconds))
-    except (InfeasibleError, UndecidedError):
-        return relaxed_bound(problem)
-    return (replay(problem, best.schedule).cost if best.proven else best.bound) or 0.0
+        outcome = solve(shifted, search)
+    except InfeasibleError as error:
+        later = (
+            " Periods here are those of making; each item's lead time later, its stock is short."
+        )
+        raise InfeasibleError(f"{error}{later * problem.uses('lead_time')}") from None
+    finally:
+        search.fixed_cost, build = 0.0, search.fallback
+        search.fallback = (lambda: restated(build())) if build else None
+    bound = None if outcome.bound is None else outcome.bound + fixed_cost
+    return replace(outcome, schedule=restated(outcome.schedule), bound=bound)
+
+
+def _lower_bound(problem: DynamicProblem, method: Method, search: Search) -> float:
+    problem, fixed_cost = in_making_time(problem)
+    if seconds := min(search.remaining, BOUND_SECONDS):
+        with suppress(InfeasibleError, UndecidedError):
+            best = auto(problem, Search(seconds))
+            bound = replay(problem, best.schedule).cost if best.proven else best.bound
+            return fixed_cost + (bound or 0.0)
+    return fixed_cost + relaxed_bound(problem)
 
 
 def _charts() -> Charts:
@@ -52,9 +83,12 @@ DYNAMIC = Kind(
     lower_bound=_lower_bound,
     has_optimum=True,
     heading=summary.heading,
+    totals=summary.totals,
     cost_unit=lambda problem: "",
     facts=lambda problem, plan, details: {},
     baseline=summary.baseline,
     listings=summary.listings,
+    sheets=grid.sheets,
+    doubts=lambda problem, plan, details: [],
     charts=_charts,
 )

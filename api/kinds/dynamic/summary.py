@@ -1,16 +1,15 @@
 """What there is to say about a plan of lots."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
-
 import numpy as np
 
+from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import net_demand
-from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.plan import LotPlan, lot_columns
 from lotwise.core.dynamic.problem import DynamicProblem
-from lotwise.core.dynamic.replay import closing_stock
 from lotwise.core.values import figure
+from lotwise.files.writing.columns import rows_of
 from lotwise.heuristics.dynamic.rules.scan import scan
+from lotwise.kinds.dynamic.grid import grid_listings
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing, counted, value_range
 
@@ -20,23 +19,36 @@ def heading(problem: DynamicProblem) -> str:
     return f"{problem.name or 'Dynamic problem'}: {items}, {periods}"
 
 
+def totals(problem: DynamicProblem) -> dict[str, str]:
+    sums = {
+        "Demand": problem.demand,
+        "Opening stock": problem.initial_inventory,
+        "Receipts": problem.receipts,
+    }
+    found = {name: figure(values.sum()) for name, values in sums.items()}
+    return {"Periods": f"{problem.periods[0]} to {problem.periods[-1]}"} | found
+
+
 def baseline(problem: DynamicProblem) -> tuple[str, LotPlan]:
+    shifted = in_making_time(problem)[0]
     rounds_up = problem.uses("min_lot") or problem.uses("lot_multiple")
-    made = scan(problem, lambda lot: False) if rounds_up else net_demand(problem)
-    return "making each period's need in that period", LotPlan.from_quantities(problem, made)
+    made = scan(shifted, lambda lot: False) if rounds_up else net_demand(shifted)
+    return "making each period's need in that period", LotPlan.from_quantities(shifted, made)
 
 
 def listings(problem: DynamicProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:
     made = plan.quantities(problem)
-    stock, many = closing_stock(problem, made), len(problem.items) > 1
-
-    def lots() -> Iterator[Sequence[str]]:
-        for i, t in np.argwhere(made):
-            amounts = (problem.demand[i, t], made[i, t], round(stock[i, t], 9))
-            yield (*[problem.items[i]] * many, problem.periods[t], *map(figure, amounts))
-
-    header = (*["Item"] * many, "Period", "Demand", "Make", "Closing stock")
-    tables = [Listing("Lots", header, list(islice(lots(), most)), int((made > 0).sum()), 1 + many)]
+    many, tables = len(problem.items) > 1, grid_listings(problem, made, most)
+    columns = {name: column for name, column in lot_columns(plan).items() if many or name != "item"}
+    first = {
+        n: (c[0], c[1][:most]) if isinstance(c, tuple) else c[:most] for n, c in columns.items()
+    }
+    header, *lots = rows_of(first)
+    cells = [[c if isinstance(c, str) else figure(c) for c in lot] for lot in lots]
+    header = [name.capitalize() for name in header]
+    tables.append(
+        Listing("Lots", header, cells, len(plan), 1 + many, in_terminal=bool(tables[0].note))
+    )
     if many or problem.uses("initial_inventory"):
         rows = [
             (item, str(np.count_nonzero(row)), value_range(row[row > 0].tolist()), figure(opening))

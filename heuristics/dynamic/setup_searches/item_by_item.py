@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from lotwise.core.dynamic.netting import net_demand, unit_prices
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem
+from lotwise.core.dynamic.problem import DynamicProblem, untouched_stock
 from lotwise.core.search import Outcome, Search
 from lotwise.core.values import Floats
 from lotwise.models.dynamic.wagner_whitin import lots_from_setups
@@ -41,8 +41,7 @@ def item_by_item(
 ) -> Outcome:
     """Give each item an equal share of the time. `improve` yields ever cheaper lots for it."""
     prices = unit_prices(problem.holding_cost, problem.unit_cost)
-    untouched = problem.initial_inventory[:, None] - np.cumsum(problem.demand, axis=1)
-    constants = (problem.holding_cost * untouched).sum(axis=1)
+    constants = (problem.holding_cost * untouched_stock(problem)).sum(axis=1)
     items = list(map(Item, net_demand(problem), problem.setup_cost, prices, constants))
     made = np.array(start)
     total = sum(float(item.cost(lots)) for item, lots in zip(items, made))

@@ -1,0 +1,93 @@
+"""A plan as planners lay it out: items down, periods across, and the load below."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.problem import DynamicProblem, arrivals
+from lotwise.core.dynamic.replay import closing_stock, time_used
+from lotwise.core.values import Floats, figure
+from lotwise.files.writing.sheets import SHEET_COLUMNS, Sheet
+from lotwise.kinds.kind import Details
+from lotwise.kinds.listing import Listing
+
+MOST_CELLS = 2_000_000  # Of a workbook's grid. More would take minutes to write and to open.
+
+
+def _measures(problem: DynamicProblem, made: Floats, items: int) -> dict[str, Floats]:
+    part, made = problem.subset(slice(items)), made[:items]
+    found = {"Demand": part.demand, "Receipts": part.receipts, "Make": made}
+    if problem.uses("lead_time"):
+        found["Arrives"] = arrivals(part, made)
+    return found | {"Closing stock": closing_stock(part, made)}
+
+
+def _load(problem: DynamicProblem, made: Floats) -> Iterator[tuple[str, Floats]]:
+    used, setups = time_used(problem, made), (problem.setup_time * (made > 0)).sum(axis=0)
+    yield "Lots", np.count_nonzero(made, axis=0) * 1.0
+    if any(map(problem.uses, ("capacity", "setup_time", "unit_time"))):
+        yield from (("Setup time", setups), ("Production time", used - setups), ("Time used", used))
+    else:
+        yield "Quantity", used
+    if problem.uses("capacity"):
+        yield from (("Capacity", problem.capacity), ("Time left", problem.capacity - used))
+
+
+def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[Listing]:
+    """About `most` rows, over the first periods."""
+    items, periods = min(max(most // 4, 1), 100), min(max(most, 26), 106)
+    many, labels = len(problem.items) > 1, problem.periods[:periods]
+    measures = _measures(problem, made, items)
+    if not problem.uses("receipts"):
+        del measures["Receipts"]
+
+    def cells(values: Floats, zero: str) -> list[str]:
+        rounded = np.round(values[:periods], 9).tolist()
+        return ["no limit" if x == np.inf else figure(x) if x else zero for x in rounded]
+
+    rows = [
+        [
+            *[item * (name == "Demand")] * many,
+            name,
+            *cells(table[i], "0" if "stock" in name else ""),
+        ]
+        for i, item in enumerate(problem.items[:items])
+        for name, table in measures.items()
+    ]
+    shown = {"items": (items, len(problem.items)), "periods": (periods, len(problem.periods))}
+    cut = [f"{some} of {all_:,} {what}" for what, (some, all_) in shown.items() if some < all_]
+    note = f"These are the first {' and '.join(cut)}; an xlsx file has more." * bool(cut)
+    found = [
+        Listing(
+            "Plan",
+            [*["Item"] * many, "Period" * (not many), *labels],
+            rows,
+            len(rows),
+            1 + many,
+            note,
+        )
+    ]
+    if many or problem.uses("capacity"):
+        load = [[name, *cells(values, "0")] for name, values in _load(problem, made)]
+        found.append(Listing("Load", ["Load", *labels], load, len(load)))
+    return found
+
+
+def sheets(problem: DynamicProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:
+    made, periods = plan.quantities(problem), min(problem.shape[1], SHEET_COLUMNS - 2)
+    items = max(1, MOST_CELLS // (5 * periods))
+    measures = _measures(problem, made, items)
+    grid: list[list[Any]] = [["item", "measure", *problem.periods[:periods]]]
+    for i, item in enumerate(problem.items[:items]):
+        grid += [[item, name, *table[i, :periods].tolist()] for name, table in measures.items()]
+    if items < len(problem.items) or periods < problem.shape[1]:
+        grid.append(
+            ["# The plan is too large for this sheet. The sheet Schedule has all its lots."]
+        )
+    load = {
+        name: np.where(np.isinf(v), np.array(None), v).tolist() for name, v in _load(problem, made)
+    }
+    by_period = [["period", *load], *zip(problem.periods, *load.values())]
+    return {"Plan": Sheet(grid, labels=2), "Load": Sheet(by_period, labels=1)}

@@ -1,0 +1,72 @@
+"""Restates a problem so that no method needs to know of lead times or of owed stock."""
+
+import math
+
+import numpy as np
+
+from lotwise.core.dynamic.netting import demand_error
+from lotwise.core.dynamic.problem import (
+    DynamicProblem,
+    lead_periods,
+    stock_ceiling,
+    stock_floor,
+    untouched_stock,
+)
+from lotwise.core.dynamic.replay import stock_costs
+from lotwise.core.errors import InfeasibleError, shortened
+from lotwise.core.values import Floats, figure, tidied
+
+
+def in_making_time(problem: DynamicProblem) -> tuple[DynamicProblem, float]:
+    """The same choice of lots, with all that concerns an item's stock moved a lead time earlier.
+
+    Also gives the cost of the periods before the first lot can arrive, which no plan can change.
+    Periods in which a lot of any item would be too late are left off.
+    """
+    ceiling, lead, last = stock_ceiling(problem), lead_periods(problem), problem.shape[1] - 1
+    overstocked = problem.uses("max_inventory") and (ceiling > problem.max_inventory).any()
+    if not (lead.any() or overstocked or (problem.initial_inventory < 0).any()):
+        return problem, 0.0
+    stock, early = (
+        tidied(untouched_stock(problem), demand_error(problem)),
+        np.arange(last + 1) < lead,
+    )
+    _require_cover(
+        problem, np.where(early, stock_floor(problem) - stock - demand_error(problem), 0)
+    )
+    count = max(last + 1 - int(lead.min()), 1)
+    source = np.arange(count) + lead
+
+    def moved(table: Floats, beyond: float, until: int = last) -> Floats:
+        return np.where(
+            source > until, beyond, np.take_along_axis(table, np.minimum(source, last), 1)
+        )
+
+    opening = np.take_along_axis(np.hstack([problem.initial_inventory[:, None], stock]), lead, 1)
+    demand = moved(problem.demand, 0)
+    demand[:, :1] += np.maximum(-opening, 0) * (lead <= last)
+    shifted = problem.subset(periods=slice(count)).replace(
+        demand=demand,
+        initial_inventory=np.maximum(opening[:, 0], 0),
+        lead_time=0,
+        max_inventory=moved(ceiling, math.inf),
+        backorder_cost=moved(problem.backorder_cost, math.inf, last - 1),
+        **{c: moved(getattr(problem, c), 0) for c in ("receipts", "holding_cost", "safety_stock")},
+    )
+    return shifted, sum(stock_costs(problem, stock * early).values())
+
+
+def _require_cover(problem: DynamicProblem, short: Floats) -> None:
+    faults = []
+    for i in np.flatnonzero((short > 0).any(axis=1))[:100].tolist():
+        t = int((short[i] > 0).argmax())
+        faults.append(
+            f"{problem.place(i, t)}, falls short by {figure(short[i, t])} before its lead time of "
+            f"{problem.lead_time[i]:g} lets any lot arrive."
+        )
+    if faults:
+        raise InfeasibleError(
+            "Opening stock and receipts do not last: "
+            + " ".join(shortened(faults, 10))
+            + " Add a receipt, or a backorder_cost to let demand wait."
+        )

@@ -1,0 +1,110 @@
+"""What a blank, or a row that is not there, means in each column of a dynamic problem."""
+
+import math
+
+import numpy as np
+
+from lotwise.core.dynamic.problem import OPTIONAL
+from lotwise.core.values import Floats
+from lotwise.files.reading.facts import Fact
+from lotwise.files.reading.joining import Joined
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.timeline import Timeline
+
+KEYS = ("item", "period")
+
+
+def filled(joined: Joined, name: str, needed: bool, line: Timeline) -> Floats:
+    """The column's values, without a blank."""
+    if name == "capacity":
+        return _capacity(joined)
+    if name == "initial_inventory":
+        for fact in joined.of(name):
+            _first_only(fact)
+    if name in ("demand", "receipts", "initial_inventory", "lead_time"):
+        values = joined.gather(name)
+        if name == "demand":
+            _note_absent_rows(joined, line)
+            values = np.broadcast_to(values, [len(joined.labels[key]) for key in KEYS])
+    else:
+        values = joined.gather(name, lambda *given: _completed(joined, needed, *given))
+    if needed:
+        joined.require_values(name, values)
+    return np.where(np.isnan(values), OPTIONAL.get(name, 0.0), values)
+
+
+def _listed(joined: Joined, fact: Fact, keys: tuple[str, ...]) -> np.ndarray:
+    """Where the table has a row, blank or not."""
+    shape = joined.shape(fact, keys)
+    listed = np.zeros(math.prod(shape), bool)
+    listed[fact.flat(keys, shape)] = True
+    return listed.reshape(shape)
+
+
+def _note_absent_rows(joined: Joined, line: Timeline) -> None:
+    """A list of orders has such gaps by nature, but in a numbered table they may be a slip."""
+    fact, *more = joined.of("demand")
+    if not (line.dated or more or fact.table.periods or "item" not in fact.keys):
+        for i, t in (absent := np.argwhere(~_listed(joined, fact, KEYS)))[:1]:
+            assume(
+                f"{fact.table.name}: {joined.describe({'item': i, 'period': t})} has no row. A "
+                f"missing row is read as no demand ({len(absent):,} in all)."
+            )
+
+
+def _first_only(fact: Fact) -> None:
+    if "period" not in fact.keys:
+        return
+    shape = fact.values.shape
+    items, periods = (np.broadcast_to(fact.keys.get(key, 0), shape).ravel() for key in KEYS)
+    values = fact.values.ravel()
+    given = np.flatnonzero(~np.isnan(values))
+    given = given[np.lexsort((periods[given], items[given]))]
+    _, first, which = np.unique(items[given], return_index=True, return_inverse=True)
+    if ((values[given] != 0) & (values[given] != values[given[first]][which])).any():
+        assume(f"{fact.title}: only each item's first value is used, as its opening stock.")
+    fact.values = np.where(np.isin(np.arange(values.size), given[first]), values, np.nan).reshape(
+        shape
+    )
+
+
+def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: Floats) -> Floats:
+    """An item's one value also serves its absent rows, and all its rows if it is on the first."""
+    blank = np.isnan(values)
+    if "period" not in fact.keys or not blank.any() or not (needed or "demand" in fact.table.named):
+        return values
+    absent, free = ~_listed(joined, fact, KEYS), np.isnan(wider).all(axis=1, keepdims=True)
+    low, high = (f.reduce(values, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
+    at_first = (~blank).argmax(axis=1) == (~absent).argmax(axis=1)
+    alone = (((~blank).sum(axis=1) == 1) & at_first)[:, None] & free
+    if not needed and (alone & blank & ~absent).any():
+        assume(f"{fact.title}: a value on an item's first period alone holds for all its periods.")
+    if not needed and (absent & (low < high) & free).any():
+        assume(
+            f"{fact.title} varies, so it is left out of the periods in which an item has no row."
+        )
+    return np.where((absent & (low == high) & free) | alone, low, values)
+
+
+def _capacity(joined: Joined) -> Floats:
+    values, facts = joined.gather("capacity"), joined.of("capacity")
+    if not (blank := np.isnan(values)).any():
+        return values
+    listed = np.any(
+        [np.broadcast_to(_listed(joined, f, ("period",)), blank.shape) for f in facts], axis=0
+    )
+    labels, known = joined.labels["period"], np.unique(values[~blank])
+    if (absent := blank & ~listed).any() and len(known) == 1:
+        first = labels[absent.argmax()]
+        assume(
+            f"{facts[0].title}: periods without a row, such as {first}, get the same as the rest."
+        )
+        values = np.where(absent, known[0], values)
+    elif absent.any() and len(known):
+        joined.require_values("capacity", np.where(absent, np.nan, 0))
+    if (blank & listed).any() and len(known):
+        assume(
+            f"{facts[0].title} is blank for period {labels[(blank & listed).argmax()]}, which "
+            "means no limit."
+        )
+    return np.where(np.isnan(values), math.inf, values)

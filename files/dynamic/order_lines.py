@@ -1,0 +1,94 @@
+"""Adds up the lines that fall into one period."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise.core.values import ROUNDING, tidied
+from lotwise.files.reading.facts import Fact
+from lotwise.files.reading.joining import MOST_FAULTS, Joined
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.roles import has_column
+from lotwise.files.reading.timeline import Timeline
+from lotwise.files.reading.vocabulary import ORDER_WORDS, PURCHASE_WORDS
+
+KEYS = ("item", "period")
+
+
+def add_up(joined: Joined, line: Timeline) -> None:
+    """Afterwards, each demand and each receipt has one value for an item and a period."""
+    for fact in joined.of("demand", "receipts"):
+        if "period" not in fact.keys:
+            _receipts_without_dates(joined, fact)
+        elif fact.name == "receipts" and "item" not in fact.keys and len(joined.labels["item"]) > 1:
+            joined.faults.append(f"{fact.title} has no column that says for which item.")
+        else:
+            _add_lines(joined, fact, line)
+    for fact in joined.of("capacity"):
+        # A calendar's days add up to the week's capacity, but order lines only repeat it.
+        daily = fact.table.periods or "demand" not in fact.table.named
+        if daily and "period" in fact.keys and joined.settings.bucket not in (None, "row"):
+            periods = fact.keys["period"].ravel()
+            labels = fact.table.named["period"].values() if not fact.table.periods else periods
+            if len(labels) == len(periods) > len(set(periods.tolist())) and not fact.units.per_time:
+                assume(f"{fact.title} is added up over each {joined.settings.bucket}.")
+                _summed(joined, fact)
+            elif len(labels) == len(periods) and fact.units.per_time == "day":
+                _summed(joined, fact)
+                fact.column.meaning = fact.column.meaning and replace(
+                    fact.column.meaning, units=replace(fact.units, per_time=None)
+                )
+
+
+def _receipts_without_dates(joined: Joined, fact: Fact) -> None:
+    assume(f"{fact.title} has no dates, so it is taken to arrive in the first period.")
+    fact.keys["period"] = np.zeros((1, 1), int)
+    _summed(joined, fact)
+
+
+def _add_lines(joined: Joined, fact: Fact, line: Timeline) -> None:
+    table, shape = fact.table, joined.shape(fact, KEYS)
+    across = fact.column.rows is not None
+    # In a wide table only an item can repeat by mistake; columns fall together by --bucket.
+    by_row = fact.flat(KEYS, shape)[:, 0]
+    repeats = len(np.unique(by_row)) < len(by_row)
+    orders = table.lists_orders or any(has_column(table, w) for w in (ORDER_WORDS, PURCHASE_WORDS))
+    bucketed = joined.settings.bucket is not None
+    if repeats and not (
+        orders or bucketed or (not across and (line.with_years or fact.name == "receipts"))
+    ):
+        _refuse_duplicates(joined, fact, by_row)
+    elif repeats or (
+        across and len(set(fact.keys["period"].ravel().tolist())) < len(table.periods)
+    ):
+        if repeats and not (orders or bucketed):
+            assume(f"{table.name}: rows with the same item and period are added up.")
+        _summed(joined, fact)
+
+
+def _summed(joined: Joined, fact: Fact) -> None:
+    """The sum stands in the first of its lines, and the others become blank."""
+    shape = joined.shape(fact, KEYS)
+    flat, values = fact.flat(KEYS, shape).ravel(), fact.values.ravel()
+    given = np.flatnonzero(~np.isnan(values))
+    sums = np.bincount(flat[given], values[given], math.prod(shape)).astype(float)
+    first = np.full(len(sums), -1)
+    first[flat[given][::-1]] = given[::-1]
+    kept, totals = first[first >= 0], sums[first >= 0]
+    finite = np.isfinite(totals)
+    totals[finite] = tidied(totals[finite], 64 * ROUNDING * totals[finite])
+    fact.values = np.full(fact.values.shape, np.nan)
+    fact.values.ravel()[kept] = totals
+
+
+def _refuse_duplicates(joined: Joined, fact: Fact, places: np.ndarray) -> None:
+    _, first, which = np.unique(places, return_index=True, return_inverse=True)
+    table, keys = fact.table, [k for k in fact.keys if k == "item" or fact.column.rows is None]
+    for row in np.flatnonzero(first[which] != np.arange(len(places)))[:MOST_FAULTS].tolist():
+        what = joined.describe({key: int(fact.keys[key][row, 0]) for key in keys})
+        here, earlier = (table.line(fact.records[n]) for n in (row, first[which[row]]))
+        joined.faults.append(
+            f"{table.name}, {here}: duplicate {what}, also in {earlier}. To add such rows up, add "
+            "--bucket row."
+        )

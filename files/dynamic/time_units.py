@@ -1,0 +1,112 @@
+"""The units of time in a dynamic problem: the machine's, and the length of a period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotwise.core.errors import InputError
+from lotwise.core.values import Floats, figure
+from lotwise.files.reading import units
+from lotwise.files.reading.facts import Fact
+from lotwise.files.reading.joining import Joined
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.quantities import Quantities
+from lotwise.files.reading.settings import Settings
+from lotwise.files.reading.timeline import Timeline
+
+# A lead time runs on the calendar, unless its header says "working".
+_CALENDAR = Settings(hours_per_day=24, days_per_week=7, days_per_year=365)
+
+
+def convert(joined: Joined, line: Timeline, quantities: Quantities) -> dict[str, Floats]:
+    """Brings the facts into shared units. Gives a `unit_time`, if only the units imply one."""
+    settings = units.with_calendar(joined)
+    per_period = joined.of("holding_cost", "carrying_rate", "backorder_cost")
+    rates = [(fact, fact.time_unit) for fact in per_period if fact.time_unit]
+    rates += [(f, f.units.per_time) for f in joined.of("capacity") if f.units.per_time]
+    if rates:
+        clock = units.Clock(_length(line, *rates[0]), settings)
+        for fact, unit in rates:
+            clock.convert(fact, unit, rate=True)
+        clock.check()
+    for fact in joined.of("lead_time"):
+        _in_whole_periods(fact, line, settings)
+    units.price_setup_times(joined, _machine_time(joined, settings), settings)
+    return _implied_unit_time(joined, quantities)
+
+
+def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
+    if not line.length:
+        flag = (
+            "--bucket, such as --bucket week"
+            if line.dated
+            else "--time-unit, such as --time-unit week"
+        )
+        raise InputError(
+            f"{fact.title} names {unit}s, but the length of a period is not known. Give it "
+            f"with {flag}."
+        )
+    return line.length
+
+
+def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
+    if (unit := fact.time_unit) and unit != line.length:
+        working = "work" in fact.column.header.lower()
+        clock = units.Clock(_length(line, fact, unit), settings if working else _CALENDAR)
+        clock.convert(fact, unit)
+        clock.check()
+        if not working and "day" in (unit, line.length):
+            assume(f"{fact.title} is read on the calendar, with 7 days to a week.")
+    elif not unit and line.dated and np.nansum(fact.values):
+        assume(f"{fact.title} names no unit, so it is read in {line.length or 'period'}s.")
+    whole = np.ceil(np.round(fact.values, 9))
+    if (rounded := np.argwhere(whole > np.round(fact.values, 9))).size:
+        first = tuple(rounded[0])
+        assume(
+            f"{fact.title} is rounded up to whole periods, such as {figure(fact.values[first])} to "
+            f"{whole[first]:.0f}."
+        )
+    fact.values = whole
+
+
+def _machine_time(joined: Joined, settings: Settings) -> str | None:
+    """Capacity, setups and production, all in the first unit that one of them names."""
+    facts = joined.of("capacity", "setup_time", "unit_time", "production_rate")
+    unit = next(
+        (fact.time_unit for fact in facts if fact.name == "capacity" and fact.time_unit), None
+    )
+    unit = unit or next((fact.time_unit for fact in facts if fact.time_unit), None)
+    if unit and joined.of("capacity"):
+        clock = units.Clock(unit, settings)
+        for fact in facts:
+            clock.convert(fact, fact.time_unit)
+            if not fact.time_unit and not fact.units.amount:
+                assume(f"{fact.title} names no unit of time, so it is read in {unit}s.")
+        clock.check()
+    elif unit:
+        unit = next((fact.time_unit for fact in joined.of("setup_time")), None)
+    for fact in joined.of("production_rate"):
+        for row, n in np.argwhere(fact.values == 0)[:10].tolist():
+            joined.faults.append(f"{fact.place(row, n)}: at a rate of 0, nothing can be made")
+        joined.facts.append(
+            replace(fact, name="unit_time", values=1 / np.where(fact.values, fact.values, 1))
+        )
+    return unit
+
+
+def _implied_unit_time(joined: Joined, quantities: Quantities) -> dict[str, Floats]:
+    """A capacity may be a quantity, such as tonnes a week, which each unit takes its share of."""
+    for fact in joined.of("capacity")[:1]:
+        amount, timed = fact.units.amount, joined.of("unit_time")
+        if amount and timed and not fact.time_unit:
+            raise InputError(
+                f"{fact.title} is a quantity, but {timed[0].column.header!r} needs a time."
+            )
+        if amount and not timed:
+            every = np.arange(len(quantities.own))
+            return {"unit_time": 1 / quantities.factors(amount, fact, every)[:, None]}
+        if fact.time_unit and not timed:
+            assume(
+                f"No unit_time or production_rate is given, so a unit takes one {fact.time_unit}."
+            )
+    return {}

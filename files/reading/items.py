@@ -1,0 +1,113 @@
+"""One list of items for all the tables of a problem: those that have a demand."""
+
+import numpy as np
+
+from lotwise.core.dynamic.problem import ONLY_ITEM
+from lotwise.core.errors import InputError, raise_faults
+from lotwise.core.values import Ints
+from lotwise.files.reading.labels import label_key, look_alikes
+from lotwise.files.reading.notes import assume, examples, ignore
+from lotwise.files.reading.roles import has_periods
+from lotwise.files.reading.table import Table
+
+MOST_FAULTS = 200
+
+
+def item_positions(tables: list[Table]) -> tuple[list[str], list[Ints | None]]:
+    """The items, and each row's item in each table. Rows of other items are dropped."""
+    parts = {table: _labels(table) for table in tables if "item" in table.named}
+    wanting = [table for table in tables if "demand" in table.named]
+    index: dict[str, int] = {}
+    items: list[str] = []
+    for table in (table for table in wanting if table in parts):
+        labels, which = parts[table]
+        if (rows := table.named["demand"].rows) is not None:
+            labels = [labels[n] for n in np.unique(which[rows]).tolist()]
+        for label in labels:
+            if index.setdefault(label_key(label), len(items)) == len(items):
+                items.append(label)
+    if not items:
+        items = _only_item(wanting[0], parts)
+        index[label_key(items[0])] = 0
+    elif len(items) > 1 and (nameless := [table for table in wanting if table not in parts]):
+        raise InputError(
+            f"{nameless[0].name} has a demand, but no column that says for which item."
+        )
+    for one, other in look_alikes(items, items)[:5]:
+        assume(f"{one!r} and {other!r} are taken for two items, though they look alike.")
+    positions = {table: _positions(table, *parts[table], index, items) for table in parts}
+    _check_known(items, positions, wanting[0])
+    return items, [positions.get(table) for table in tables]
+
+
+def _labels(table: Table) -> tuple[list[str], Ints]:
+    column = table.named["item"]
+    blank = column.codes == 0
+    if blank.any():
+        # A merged cell that was saved as text leaves its label on the first of its rows.
+        follows = np.full(len(blank), has_periods(table))
+        if (demand := table.named.get("demand")) and demand.rows is not None:
+            follows[demand.rows] = False
+        follows[0] = False
+        faulty = np.flatnonzero(blank & ~follows)[:MOST_FAULTS].tolist()
+        raise_faults([f"{table.place(column, n)}: the cell is blank" for n in faulty])
+        assume(f"{table.place(column, int(blank.argmax()))}: a blank is read as the item above it.")
+        column.codes = column.codes[np.maximum.accumulate(np.arange(len(blank)) * ~blank)]
+    return column.factorised()
+
+
+def _only_item(demand: Table, parts: dict[Table, tuple[list[str], Ints]]) -> list[str]:
+    named = list(
+        {label_key(label): label for labels, _ in parts.values() for label in labels}.values()
+    )
+    if len(named) > 1:
+        raise InputError(
+            f"{demand.name} does not say which of the items {examples(named)} its demand is for. "
+            'If a column does, add --column "item=HEADER".'
+        )
+    return named or [ONLY_ITEM]
+
+
+def _positions(
+    table: Table, labels: list[str], which: Ints, index: dict[str, int], items: list[str]
+) -> Ints:
+    if labels == items:
+        return which
+    found = np.array([index.get(label_key(label), -1) for label in labels], int)
+    # A row of capacity belongs to no item.
+    shared = np.zeros(len(which), bool)
+    if (capacity := table.named.get("capacity")) and capacity.rows is not None:
+        shared[capacity.rows] = True
+    keep = (found[which] >= 0) | shared
+    if strangers := [labels[n] for n in np.unique(which[~keep]).tolist()]:
+        absent = (items[i] for i in np.setdiff1d(np.arange(len(items)), found).tolist())
+        raise_faults(
+            [
+                f"{table.name} has the item {label!r}, and the demand is for {item!r}. They differ "
+                "only in case or in leading zeros. Spell them alike."
+                for label, item in look_alikes(strangers, absent)[:MOST_FAULTS]
+            ]
+        )
+        ignore(f"{table.name}: items without demand are left alone: {examples(strangers)}.")
+        table.keep(keep)
+    return np.asarray(np.maximum(found, 0)[which[keep]])
+
+
+def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) -> None:
+    """An item with demand must be in a list of items, if there is such a list."""
+    lists = [t for t in positions if not has_periods(t) and "demand" not in t.named]
+    listed = {t: np.isin(np.arange(len(items)), positions[t]) for t in lists}
+    if not lists:
+        return
+    known = np.any(list(listed.values()), axis=0)
+    names = " or ".join(table.name for table in lists)
+    raise_faults(
+        [
+            f"item {items[i]!r} has a demand in {demand.name}, but is not in {names}"
+            for i in np.flatnonzero(~known)[:MOST_FAULTS].tolist()
+        ]
+    )
+    for table, there in listed.items():
+        if absent := [items[i] for i in np.flatnonzero(~there).tolist()]:
+            columns = ", ".join(name for name in table.named if name != "item")
+            assume(f"{table.name} does not list {examples(absent)}, so it gives them no {columns}.")

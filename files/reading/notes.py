@@ -1,0 +1,56 @@
+"""What a reading left out, and what it had to assume. Both travel with the problem."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+from lotwise.core.errors import InputWarning
+
+
+@dataclass
+class Notes:
+    """`tables` holds each table as it was understood, for `lotwise inspect`."""
+
+    ignored: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)
+
+
+_current: ContextVar[Notes | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def collecting() -> Iterator[Notes]:
+    """Gathers the notes of this thread. Within another such block, it shares that one's."""
+    token = _current.set(notes := _current.get() or Notes())
+    try:
+        yield notes
+    finally:
+        _current.reset(token)
+
+
+def current() -> Notes:
+    return _current.get() or Notes()
+
+
+def ignore(message: str) -> None:
+    _add(current().ignored, message)
+
+
+def assume(message: str) -> None:
+    _add(current().assumed, message)
+
+
+def _add(messages: list[str], message: str) -> None:
+    if message not in messages:
+        messages.append(message)
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def examples(labels: list[str], most: int = 3) -> str:
+    """A few labels for a message, and how many more there are."""
+    shown = ", ".join(repr(label[:60]) for label in labels[:most])
+    return shown + f" and {len(labels) - most:,} more" * (len(labels) > most)

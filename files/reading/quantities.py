@@ -1,0 +1,143 @@
+"""Converts units of quantity, such as tonnes or cases, to the unit of each item's demand."""
+
+import numpy as np
+
+from lotwise.core.errors import InputError
+from lotwise.core.values import Floats, Ints
+from lotwise.files.reading.facts import Fact
+from lotwise.files.reading.joining import Joined
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.table import Table
+from lotwise.files.reading.unit_words import DOUBTFUL, MEASURES, PIECE, amount_unit
+from lotwise.files.reading.vocabulary import plain_words
+
+AMOUNTS = {"demand", "receipts", "initial_inventory", "safety_stock", "max_inventory"}
+AMOUNTS |= {"min_lot", "lot_multiple", "production_rate"}
+PER_AMOUNT = {"holding_cost", "unit_cost", "backorder_cost", "unit_time"}
+
+
+class Quantities:
+    """`own` has each item's unit, or "" where no table names one."""
+
+    def __init__(self, joined: Joined, rows: dict[Table, Ints]) -> None:
+        """`rows` has the item of each row of each table."""
+        self.joined, self.used = joined, set[str]()
+        self.facts = joined.of(*AMOUNTS, *PER_AMOUNT)
+        self.packs = {fact.name: fact for fact in joined.facts if " per " in fact.name}
+        self.own = np.full(len(joined.labels["item"]), "", object)
+        for table in (table for table in rows if "uom" in table.named):
+            self._adopt(rows[table], _row_units(table))
+        for fact in joined.of("demand"):
+            self._adopt(fact.keys.get("item", 0 * fact.records).ravel(), self._stated(fact))
+        stated = {unit: fact for fact in self.facts for unit in set(self._stated(fact)) if unit}
+        if (self.own == "").any() and stated:
+            self.own[self.own == ""] = self._unstated(stated)
+
+    def _adopt(self, items: Ints, units: np.ndarray) -> None:
+        """An item takes the unit of its first row."""
+        if len(units) == 1:
+            units = np.repeat(units, len(items) * bool(units[0]))
+        if len(units):
+            self.own[items[units != ""][::-1]] = units[units != ""][::-1]
+
+    def _stated(self, fact: Fact) -> np.ndarray:
+        """The unit of each row, or one for them all."""
+        units = fact.units
+        unit = units.amount if fact.name in AMOUNTS else units.per_amount or units.amount
+        if "uom" in fact.table.named and unit in (None, PIECE) and fact.column.position > 0:
+            return _row_units(fact.table)[fact.records]
+        return np.array([unit or ""], object)
+
+    def _unstated(self, stated: dict[str, Fact]) -> str:
+        """The demand names no unit, but other columns do."""
+        demand = self.joined.of("demand")[0]
+        if PIECE in stated or any(name.startswith(f"{PIECE} per ") for name in self.packs):
+            return PIECE
+        if len(stated) > 1:
+            raise InputError(
+                f"{demand.title} names no unit, and other columns are in {' and '.join(stated)}. "
+                f"Put its unit in the header, as in '{demand.column.header} "
+                f"({next(iter(stated))})'."
+            )
+        ((unit, fact),) = stated.items()
+        assume(f"{demand.title} names no unit, and is read in that of {fact.column.header!r}.")
+        return unit
+
+    def convert(self) -> None:
+        for fact in self.facts:
+            stated = self._stated(fact)
+            for unit in sorted(set(stated) - {""}):
+                if (self.own == unit).all():
+                    continue
+                here = np.broadcast_to(stated == unit, len(fact.records))
+                given = here & ~np.isnan(fact.values).all(axis=1)
+                items = (
+                    fact.keys["item"][given, 0] if "item" in fact.keys else np.arange(len(self.own))
+                )
+                factors = self.factors(unit, fact, items) ** (1 if fact.name in AMOUNTS else -1)
+                if len(stated) == 1:
+                    fact.scale(factors)
+                else:
+                    by_row = factors[fact.keys.get("item", 0)]
+                    fact.values = np.where(here[:, None], fact.values * by_row, fact.values)
+
+    def factors(self, unit: str, fact: Fact, items: Ints) -> Floats:
+        """By item: how many of its own unit make one `unit`. It must be known for `items`."""
+        factors = np.ones(len(self.own))
+        for own in sorted(set(self.own[items]) - {unit, ""}):
+            mine = self.own == own
+            factors[mine] = self._sizes(own, unit)[mine]
+            if (unknown := np.intersect1d(np.flatnonzero(mine & np.isnan(factors)), items)).size:
+                if unit == PIECE and (fact.name in PER_AMOUNT or _measure(own) or own == "bottle"):
+                    assume(f"{fact.title}: a unit is taken to mean one {own}.")
+                else:
+                    raise self._refusal(fact, unit, own, int(unknown[0]))
+            for doubtful in {unit, own} & set(DOUBTFUL):
+                assume(f"{fact.title}: a {doubtful} is taken to be {DOUBTFUL[doubtful]}.")
+        return np.where(np.isnan(factors), 1.0, factors)
+
+    def _sizes(self, own: str, wanted: str) -> Floats:
+        """Follows measures and pack sizes outward from `own`; NaN where none leads there."""
+        count = len(self.own)
+        links = [
+            (a, b, np.full(count, m[b] / m[a]), "") for m in MEASURES.values() for a in m for b in m
+        ]
+        for name in self.packs:
+            inner, outer = name.split(" per ")
+            size = np.broadcast_to(self.joined.gather(name), count)
+            size = np.where(size > 0, size, np.nan)
+            links += [(inner, outer, size, name), (outer, inner, 1 / size, name)]
+        sizes, routes = {own: np.ones(count)}, {own: set[str]()}
+        for _ in range(len(self.packs) + 2):
+            for near, far, size, name in links:
+                if near in sizes and (far not in sizes or np.isnan(sizes[far]).any()):
+                    found = sizes.get(far, np.full(count, np.nan))
+                    sizes[far] = np.where(np.isnan(found), sizes[near] * size, found)
+                    routes[far] = routes.get(far, set()) | routes[near] | {name}
+        self.used |= routes.get(wanted, set())
+        return sizes.get(wanted, np.full(count, np.nan))
+
+    def _refusal(self, fact: Fact, unit: str, own: str, item: int) -> InputError:
+        inner, outer = sorted(
+            (own, unit),
+            key=lambda u: (not _measure(u), u not in (PIECE, "bottle", "can"), u == "pallet"),
+        )
+        return InputError(
+            f"{fact.title} is in {_plural(unit)}, but the demand is in {_plural(own)}, and nothing "
+            f"says how they relate for item {self.joined.labels['item'][item]!r}. Give that in a "
+            f"column '{_plural(inner).capitalize()} per {outer}'."
+        )
+
+
+def _row_units(table: Table) -> np.ndarray:
+    labels, which = table.named["uom"].factorised()
+    words = [plain_words(label) for label in labels]
+    return np.array([amount_unit(word) or word for word in words], object)[which]
+
+
+def _measure(unit: str) -> bool:
+    return any(unit in sizes for sizes in MEASURES.values())
+
+
+def _plural(unit: str) -> str:
+    return unit if _measure(unit) else unit + ("es" if unit.endswith(("x", "ch")) else "s")
