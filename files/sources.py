@@ -110,7 +110,9 @@ def _tables(grids: list[Grid], headers: Headers, settings: Settings) -> list[Tab
 
 
 def _is_comment(grid: Grid) -> bool:
-    return all(str(cell).startswith("#") for cell in grid.cells[1:])
+    """A sheet of help, or an empty one. An empty file is more likely a failed export."""
+    blank_file = grid.delimiter and len(grid.cells) == 1
+    return not blank_file and all(str(cell).startswith("#") for cell in grid.cells[1:])
 
 
 def _holds_numbers(table: Table) -> bool:

@@ -41,6 +41,8 @@ class Headers:
 
     def meaning(self, cell: Cell) -> Meaning | None:
         text = str(cell)[:200]
+        if not self._by_words and not any(map(str.isalpha, text)):
+            return None
         given = next(filter(None, map(self._by_words.get, short_forms(text))), None)
         return self.vocabulary.meaning(text, given) if text else None
 

@@ -28,6 +28,8 @@ def loose_key(label: str) -> str:
 def look_alikes(labels: Iterable[str], others: Iterable[str]) -> list[tuple[str, str]]:
     """Pairs of one from each that differ, but only in case or in leading zeros."""
     known = {loose_key(label): label for label in others}
+    if labels is others and len(known) == len(list(labels)):
+        return []
     pairs = ((label, known.get(loose_key(label), label)) for label in labels)
     return [(label, other) for label, other in pairs if label != other]
 
