@@ -5,11 +5,17 @@ from typing import Any
 
 from lotwise.core.cyclic import bounds
 from lotwise.core.cyclic.common_cycle import rotation
-from lotwise.core.cyclic.group_bound import lower_bound
-from lotwise.core.cyclic.problem import solvable
+from lotwise.core.cyclic.limits import require_no_conflict, safety_cost
+from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.cyclic.replay import replay
+from lotwise.core.errors import UndecidedError, with_reading_notes
+from lotwise.core.search import Search
 from lotwise.kinds.table import require_kind
 from lotwise.loading import load
+from lotwise.models.cyclic.wheels.line_bound import line_bound
+from lotwise.solving import solve
+
+SECONDS = 10.0  # For the flow bound, and as long again for the best order, with changeovers.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,8 +26,9 @@ class Bounds:
         independent: The cost if each item had a machine of its own.
         tcl: The tight lower bound (TCL), which also asks that all setups fit in the spare time.
         lower_bound: The best bound known: no schedule costs less. Unlike the two above, it counts
-            group setups.
+            group setups and changeovers.
         common_cycle: The cost of the simplest schedule, which makes every item once per cycle.
+            None if no such schedule keeps the limits.
         machine_price: What one more unit of machine time would save, by the TCL bound.
         cycle_times: The time between each item's runs at which that bound is reached.
         ignored: The columns and sheets of the input that were not used.
@@ -31,7 +38,7 @@ class Bounds:
     independent: float
     tcl: float
     lower_bound: float
-    common_cycle: float
+    common_cycle: float | None
     machine_price: float
     cycle_times: dict[str, float]
     ignored: list[str] = field(default_factory=list, repr=False)
@@ -46,14 +53,26 @@ def bound(problem: Any) -> Bounds:
     """
     refusal = "bound is for cyclic problems. solve reports a dynamic problem's bound."
     problem = solvable(require_kind(load(problem), "cyclic", refusal))
-    tcl = bounds.tcl(problem)
+    with with_reading_notes(problem):
+        require_no_conflict(problem)
+        best = line_bound(problem, Search(SECONDS))
+    tcl, fixed = bounds.tcl(problem), safety_cost(problem)
     return Bounds(
-        independent=bounds.independent_cost(problem),
-        tcl=tcl.cost,
-        lower_bound=lower_bound(problem),
-        common_cycle=replay(problem, rotation(problem)).cost or 0.0,
+        independent=bounds.independent_cost(problem) + fixed,
+        tcl=tcl.cost + fixed,
+        lower_bound=best,
+        common_cycle=_common_cycle(problem),
         machine_price=tcl.machine_price,
         cycle_times=dict(zip(problem.items, tcl.cycle_times.tolist())),
         ignored=list(problem.ignored),
         assumed=list(problem.assumed),
     )
+
+
+def _common_cycle(problem: CyclicProblem) -> float | None:
+    if not problem.has_changeovers:
+        return replay(problem, rotation(problem)).cost
+    try:
+        return solve(problem, "common-cycle", time_limit=SECONDS).cost
+    except UndecidedError:
+        return None

@@ -32,6 +32,7 @@ def load(
     dates: str | None = None,
     kind: str | None = None,
     ignore: Sequence[str] | str = (),
+    missing_changeover: str | None = None,
 ) -> Any:
     """Read a `CyclicProblem` or a `DynamicProblem`. The manual's page on files has the rules.
 
@@ -55,6 +56,7 @@ def load(
         dates: "dmy" or "mdy", for dates such as 04/01/2027 where the column does not tell.
         kind: "cyclic" or "dynamic", where the tables could be either.
         ignore: The headers of columns, or the names of sheets, to leave out.
+        missing_changeover: "zero" or "forbid", for the pairs that a table of changeovers lacks.
     """
     given = {
         name: value

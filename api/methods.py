@@ -6,6 +6,7 @@ from importlib import import_module
 from inspect import Parameter, getdoc
 from typing import Any
 
+from lotwise.core.cyclic.problem import LIMITS
 from lotwise.core.dynamic.netting import CLASSICAL
 from lotwise.core.dynamic.problem import OPTIONAL
 from lotwise.core.errors import InputError, unknown
@@ -60,15 +61,16 @@ class Method:
 
 
 GROUPS = ("group",)
+WHEELS = (*GROUPS, "changeovers", *LIMITS)
 LOT_LIMITS = (*CLASSICAL, "min_lot", "lot_multiple")
 EVERY_COLUMN = tuple(OPTIONAL)
 
 # fmt: off
 METHODS = (
     Method("auto", "heuristics.cyclic.auto:auto",
-           "The best schedule that can be found in the time limit", GROUPS, 10),
-    Method("common-cycle", "core.cyclic.common_cycle:common_cycle",
-           "Every item once per cycle (Hanssmann; Ham for groups)", GROUPS),
+           "The best schedule that can be found in the time limit", WHEELS, 10),
+    Method("common-cycle", "heuristics.cyclic.common_cycle:common_cycle",
+           "Every item once per cycle (Hanssmann; Ham for groups)", WHEELS),
     Method("les", "heuristics.cyclic.equal_lots.les:les",
            "Local expansion search (Tunasar and Rajgopal)"),
     Method("basic-period", "models.cyclic.basic_period:basic_period",
@@ -93,9 +95,12 @@ METHODS = (
     Method("dobson", "heuristics.cyclic.varying_lots.dobson:dobson",
            "Varying lots at power-of-two frequencies (Dobson)"),
     Method("time-varying", "heuristics.cyclic.varying_lots.time_varying:time_varying",
-           "Varying lots; searches frequencies and sequence together", GROUPS, 10),
-    Method("sequence", "models.cyclic.timing:timed_sequence",
-           "The best timing of your own sequence", GROUPS, on_request=True),
+           "Varying lots; searches frequencies and sequence together", WHEELS, 10),
+    Method("sequence", "models.cyclic.own_sequence:timed_sequence",
+           "The best timing of your own sequence", WHEELS, on_request=True),
+    Method("exact", "heuristics.cyclic.exact:exact",
+           "The proven best wheel of at most so many runs, for a few items", WHEELS,
+           on_request=True),
     Method("kuo-inman", "heuristics.cyclic.groups.frequency_searches:kuo_inman",
            "Frequencies within groups (Kuo and Inman)", GROUPS),
     Method("moon", "heuristics.cyclic.groups.frequency_searches:moon",

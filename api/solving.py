@@ -60,7 +60,7 @@ def solve(
     search = Search(time_limit, checked("seed", seed, Seed), on_progress)
     try:
         with with_reading_notes(problem):
-            outcome = kind.run(prepared, partial(function, **options), search, window)
+            outcome = kind.run(prepared, row, partial(function, **options), search, window)
     except KeyboardInterrupt:
         if search.fallback is None:
             raise
@@ -68,7 +68,11 @@ def solve(
         search.time_limit = 0
     verdict = kind.replay(problem, outcome.schedule)
     if verdict.cost is None:
-        raise UndecidedError(f"{method}'s schedule failed the replay. {verdict.reasons[0]}")
+        hint = " --method auto steers by all the limits." * (method != "auto")
+        with with_reading_notes(problem):
+            raise UndecidedError(
+                f"{method}'s schedule failed the replay. {verdict.reasons[0]}{hint}"
+            )
     cost, seconds = verdict.cost, search.elapsed
     search.record(cost)
     outcome = _upheld(outcome, cost)

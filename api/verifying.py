@@ -41,9 +41,10 @@ def verify(
             "first-fit" is a quick rule that may give up.
         tolerance: How far each number of the schedule may be from the true one. By default that is
             half its last decimal. The schedule passes if one set of such true numbers works.
-        saving: For a dynamic plan: also solve the problem, and put what the best plan would save in
+        saving: Also solve the problem, and put what a better schedule would save in
             `details["optimum"]`.
-        time_limit: Seconds for an exact check (by default 60), or for `saving` (by default 10).
+        time_limit: Seconds for an exact check (by default 60), or for `saving` (by default 10,
+            and 3 for a cyclic problem).
     """
     problem = load(problem)
     if schedule is not None and multipliers is None and basic_period is None:
@@ -54,7 +55,7 @@ def verify(
         verdict = _with_notes(
             kind.verify(problem, schedule, tolerance), problem, notes_of(schedule)
         )
-        if saving and verdict.feasible and kind.has_optimum:
+        if saving and verdict.feasible:
             return _with_saving(problem, verdict, time_limit)
         return verdict
     if schedule is not None or multipliers is None or basic_period is None:
@@ -83,12 +84,16 @@ def _with_notes(verdict: Verdict, *read: Any) -> Verdict:
 
 def _with_saving(problem: Problem, verdict: Verdict, time_limit: float | None) -> Verdict:
     try:
-        best = solve(problem, time_limit=10 if time_limit is None else time_limit)
-    except (InfeasibleError, UndecidedError):
+        best = solve(problem, time_limit=time_limit or kind_of(problem).saving_seconds)
+    except (InfeasibleError, InputError, UndecidedError):
         return verdict  # Time ran out, or the plan works only within the tolerance.
     cost = verdict.cost or 0.0
     lowest = min(best.cost, cost)
-    optimum = {"cost": lowest, "saving": cost - lowest, "proven": best.status == "optimal"}
+    optimum = {
+        "cost": lowest,
+        "saving": cost - lowest,
+        "proven": best.status == "optimal" and not best.among,
+    }
     return replace(verdict, details={**verdict.details, "optimum": optimum})
 
 
@@ -100,8 +105,10 @@ def _check_multipliers(
     time_limit: float,
 ) -> Verdict:
     wanted = problem.in_demand()
-    if wanted.has_group_setups:
-        raise InputError("The checks of multipliers cannot handle groups. Give a table of runs.")
+    if wanted.has_group_setups or wanted.has_changeovers:
+        raise InputError(
+            "The checks of multipliers cannot handle groups or changeovers. Give a table of runs."
+        )
     if len(multipliers) == len(problem):
         multipliers = [k for k, demand in zip(multipliers, problem.demand_rate) if demand]
     k = whole_numbers(wanted, multipliers, "multipliers")

@@ -13,6 +13,7 @@ import dynamic_demand
 import reading
 import time_limits
 import varying_lots
+import wheels
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BENCHMARKS = {
@@ -21,6 +22,10 @@ BENCHMARKS = {
         varying_lots.auto,
         varying_lots.scale,
         varying_lots.groups,
+        wheels.wheels,
+        wheels.large_lines,
+        wheels.exact,
+        wheels.start_up,
         basic_periods.checks,
         basic_periods.basic_period,
         basic_periods.les,
@@ -40,7 +45,7 @@ def introduction() -> str:
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyomo", "highspy"))
     return (
-        "# Benchmarks\n\n`make benchmarks` regenerates this page in about half an hour, and\n"
+        "# Benchmarks\n\n`make benchmarks` regenerates this page in about an hour, and\n"
         "`make benchmarks ONLY=auto` one section. Searches stop on the clock, so their results\n"
         "vary a little from run to run. Most sections run two problems at a time.\n\n"
         f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()},\n"

@@ -9,7 +9,7 @@ import numpy as np
 from harness import in_parallel, table
 
 import lotwise
-from lotwise.instances import random_capacitated, random_catalogue, random_cyclic
+from lotwise.instances import random_capacitated, random_catalogue, random_cyclic, random_line
 
 LIMITS = (1, 5)
 
@@ -25,6 +25,8 @@ PROBLEMS: dict[str, Callable[[], Any]] = {
     "10,000 items": lambda: random_cyclic(10_000, 0.5),
     "300 items in groups": lambda: _grouped(300),
     "10,000 items in groups": lambda: _grouped(10_000),
+    "250 items with changeovers": lambda: random_line(250, limits=True),
+    "100 items with changeovers": lambda: random_line(100),
     "1 by 1,094": lambda: random_catalogue(1, 1094).replace(holding_cost=1e-6),
     "1 by 200,000": lambda: random_catalogue(1, 200_000),
     "4,000 by 50": lambda: random_catalogue(4000, 50),
@@ -37,11 +39,13 @@ PROBLEMS: dict[str, Callable[[], Any]] = {
     "3,333 by 60, backorders": lambda: random_capacitated(3333, 60, 0.8).replace(backorder_cost=5),
 }
 NAMES = list(PROBLEMS)
-UNGROUPED, GROUPED, CLASSICAL, LIMITED = NAMES[:3], NAMES[3:5], NAMES[5:8], NAMES[8:]
+UNGROUPED, GROUPED, LINES = NAMES[:3], NAMES[3:5], NAMES[5:7]
+CLASSICAL, LIMITED = NAMES[7:10], NAMES[10:]
 SEARCHES = "les basic-period extended-basic-period tabu genetic fixed-rate"
 CLASSICS = "doll-whybark goyal haessler madigan"
 CASES: list[tuple[str, dict[str, Any], list[str]]] = [
-    ("auto", {}, UNGROUPED + GROUPED),
+    ("auto", {}, UNGROUPED + GROUPED + LINES),
+    ("common-cycle", {}, LINES),
     ("auto", {"equal_lots": True}, UNGROUPED),
     *((method, {}, UNGROUPED) for method in f"{SEARCHES} {CLASSICS}".split()),
     ("basic-period", {"solver": "milp"}, UNGROUPED),
@@ -56,13 +60,11 @@ def _overrun(case: tuple[str, dict[str, Any], str, int]) -> float:
     method, options, name, limit = case
     problem = PROBLEMS[name]()
     lotwise.solve("zenon-1", "milp")  # Importing Pyomo is start-up, not solving.
+    lotwise.solve("ham", iterations=1)  # And so is loading the compiled code.
     began = time.perf_counter()
     with suppress(lotwise.InputError, lotwise.UndecidedError):  # A refusal must be in time too.
         lotwise.solve(problem, method, time_limit=limit, **options)
-    over = time.perf_counter() - began - limit
-    if over > 0.5:
-        print(case, f"{over:.2f} s over", flush=True)
-    return over
+    return time.perf_counter() - began - limit
 
 
 def time_limits() -> str:

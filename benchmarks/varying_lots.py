@@ -1,9 +1,12 @@
 """The default method for cyclic problems, with and without groups."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from statistics import mean
 from typing import Any
 
-from harness import YEAR, bomberger, in_parallel, peak_megabytes, table
+from first_release import environment, old_cost
+from harness import WORKERS, YEAR, bomberger, in_parallel, peak_megabytes, table
 
 import lotwise
 from lotwise.instances import random_cyclic, random_grouped
@@ -20,51 +23,45 @@ TARGETS = {
 PER_CELL = 4
 
 
-def _auto(case: tuple[Any, int]) -> lotwise.Result:
-    return lotwise.solve(case[0], seed=case[1], time_limit=10)
-
-
 def auto() -> str:
     """`auto` on Bomberger's and Ham's problems
 
-    Seeds 0 to 2, 10 s each, in dollars per year. The target is the best of earlier trial searches.
+    Gaps are to the TCL bound, and costs are in dollars per year. Release 0.1.0 uses one core, and
+    this one both. The target is the best of earlier trial searches.
     """
-    rows, gaps = [], []
-    results = in_parallel(
-        _auto, [(bomberger(percent), seed) for percent in TARGETS for seed in range(3)]
-    )
-    for n, (percent, _, tcl, *theirs) in enumerate(published("tabu")["table_2"]):
-        own = results[3 * n : 3 * n + 3]
-        costs = [result.cost * YEAR for result in own]
-        gaps.append(mean(cost / tcl - 1 for cost in costs))
-        figures = [
-            f"{cost:.2f}" for cost in (tcl, min(theirs), TARGETS[percent], min(costs), max(costs))
-        ]
-        rows.append(
-            (percent, *figures, f"{max(costs) / TARGETS[percent] - 1:+.2%}", f"{gaps[-1]:.2%}")
-        )
+    problems, rows = [bomberger(percent) for percent in TARGETS], []
+    environment()
+    with ThreadPoolExecutor(WORKERS) as pool:
+        old = list(pool.map(partial(old_cost, seconds=10), problems))
+    lotwise.solve("ham", iterations=8)  # Loading the compiled code is start-up.
+    for problem, theirs, (percent, _, tcl, *printed) in zip(
+        problems, old, published("tabu")["table_2"]
+    ):
+        ours = [lotwise.solve(problem, time_limit=limit).cost for limit in (1, 10)]
+        gaps = [cost * YEAR / tcl - 1 for cost in (theirs, *ours)]
+        rows.append((percent, tcl, min(printed), TARGETS[percent], ours[1] * YEAR, *gaps))
+    cells = [(p, *(f"{x:.2f}" for x in r[:4]), *(f"{x:.2%}" for x in r[4:])) for p, *r in rows]
+    cells.append(("Mean", *[""] * 4, *(f"{mean(row[n] for row in rows):.3%}" for n in (5, 6, 7))))
     header = (
-        "Utilization % | Bound | Published best | Target | Best | Worst"
-        " | Worst over target | Mean gap"
+        "Utilization % | Bound | Published best | Target | Cost in 10 s | Gap: 0.1.0 in 10 s"
+        " | Now in 1 s | Now in 10 s"
     )
-    ham = [f"{result.cost:.3f}" for result in in_parallel(_auto, [("ham", s) for s in range(3)])]
+    ham = [f"{lotwise.solve('ham', seed=seed).cost:.3f}" for seed in range(3)]
     return (
-        f"{table(header, rows)}\n\nThe mean gap is {mean(gaps):.3%}, and the longest run took "
-        f"{max(result.seconds for result in results):.2f} s.\n"
-        f"Ham's problem costs {', '.join(ham)} per day."
+        f"{table(header, cells)}\n\nOn three seeds, Ham's problem costs {', '.join(ham)} per day."
     )
 
 
 def _grouped(case: tuple[int, Any, int]) -> list[float]:
     problem = random_grouped(case[0], case[1], seed=case[2])
     methods = ("common-cycle", "kuo-inman", "moon", "moon-genetic", "auto")
-    return [lotwise.solve(problem, method, time_limit=10).cost for method in methods]
+    return [lotwise.solve(problem, method, time_limit=4).cost for method in methods]
 
 
 def groups() -> str:
     """Groups: Moon, Cha and Bae's Table 8
 
-    Mean savings on generated problems, four per row where the paper has 30, with at most 10 s per
+    Mean savings on generated problems, four per row where the paper has 30, with at most 4 s per
     method. Runs are aligned, so the savings are replayed ones.
     """
     cells = [(items, level) for items in (5, 15, 25) for level in ("low", "medium", "high")]
@@ -101,7 +98,7 @@ def scale() -> str:
 
     `random_cyclic` at 90% utilization. Gaps are to the TCL bound.
     """
-    cases = [(30, 0, 10), (30, 1, 10), (30, 2, 10), (100, 0, 60), (1000, 0, 60)]
+    cases = [(30, 0, 10), (30, 1, 10), (100, 0, 20), (1000, 0, 20)]
     header = (
         "Items | Seed | Limit, s | `auto` | `dobson` | `common-cycle` | Runs | Seconds | Peak MB"
     )

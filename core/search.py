@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from lotwise.core.verdict import Schedule
 LEAST_GAIN = 1e-10  # A cost that is lower by less than this share differs by rounding alone.
 
 PROOF = 1e-7  # A cost within this share of a bound is optimal: ten times the gap asked of HiGHS.
+MOST_FOR_LOADING = 0.2  # Of the time limit.
 
 
 class OutOfTime(Exception):
@@ -71,6 +73,7 @@ class Search:
         self.progress: list[Progress] = []
         self.iteration = 0
         self.fixed_cost = 0.0  # What the method cannot see, and `record` adds.
+        self.known_bound = 0.0  # On every schedule, if one was found before the method began.
         self.fallback: Callable[[], Schedule] | None = None
         self._on_progress = on_progress
         self._began = time.perf_counter()
@@ -85,7 +88,28 @@ class Search:
 
     @property
     def best(self) -> float:
-        return self.progress[-1].cost if self.progress else math.inf
+        """The least cost recorded, as the method sees it."""
+        return self.progress[-1].cost - self.fixed_cost if self.progress else math.inf
+
+    def refund(self, seconds: float) -> None:
+        """Take time off the clock that was not spent on this problem."""
+        self._began += seconds
+
+    @contextmanager
+    def starting(self) -> Iterator[None]:
+        """Loading compiled code takes a second or two, and may use only part of a short limit."""
+        before = self.elapsed
+        yield
+        self.refund(max(self.elapsed - before - MOST_FOR_LOADING * self.time_limit, 0))
+
+    @contextmanager
+    def limited(self, fraction: float) -> Iterator[None]:
+        """Holds this search itself to part of the time that is left."""
+        whole, self.time_limit = self.time_limit, self.elapsed + self.remaining * fraction
+        try:
+            yield
+        finally:
+            self.time_limit = whole
 
     def check_time(self) -> None:
         if not self.remaining:
@@ -99,7 +123,7 @@ class Search:
 
     def record(self, cost: float, build: Callable[[], Schedule] | None = None) -> bool:
         """Note a feasible cost if it is the best yet. `build` makes its schedule after Ctrl-C."""
-        if not (cost := cost + self.fixed_cost) < self.best * (1 - LEAST_GAIN):
+        if not (cost := cost + self.fixed_cost) < (self.best + self.fixed_cost) * (1 - LEAST_GAIN):
             return False
         self.fallback = build or self.fallback
         self.progress.append(Progress(self.elapsed, self.iteration, float(cost)))

@@ -56,8 +56,12 @@ def numbers(
     faults: list[str],
     unlimited: bool = False,
     signed: bool = False,
+    unknown: bool = False,
 ) -> Floats:
-    """A read-only copy, broadcast to `shape`. Bad entries are added to `faults`."""
+    """A read-only copy, broadcast to `shape`. Bad entries are added to `faults`.
+
+    `unlimited`, `signed` and `unknown` allow infinity, negative numbers and NaN.
+    """
     try:
         given = np.array(values, dtype=float)
         array = np.broadcast_to(given, shape)
@@ -65,6 +69,7 @@ def numbers(
         size = " by ".join(map(str, shape))
         raise InputError(f"{column} must be one number or {size} numbers: {error}") from None
     sizes = np.abs(given) if signed else given
+    sizes = np.where(np.isnan(sizes), 0, sizes) if unknown else sizes
     if not valid_numbers(sizes, unlimited).all():
         for index in np.argwhere(~valid_numbers(np.broadcast_to(sizes, shape), unlimited))[:1000]:
             value = np.broadcast_to(sizes, shape)[tuple(index)]
@@ -85,7 +90,14 @@ def same_fields(left: Any, right: Any) -> bool:
         return False
     names = [field.name for field in fields(type(left)) if field.compare]
     pairs = ((getattr(left, name), getattr(right, name)) for name in names)
-    return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)
+    return all(_same(a, b) for a, b in pairs)
+
+
+def _same(one: Any, other: Any) -> bool:
+    arrays = sum(isinstance(each, np.ndarray) for each in (one, other))
+    return (
+        np.array_equal(one, other, equal_nan=True) if arrays == 2 else not arrays and one == other
+    )
 
 
 def tidied(values: Floats, error: Floats | float) -> Floats:
@@ -119,3 +131,9 @@ def rounded_up(value: float) -> str:
     """A least value for people: it is still enough when typed back in."""
     step = 10.0 ** (math.floor(math.log10(value)) - 4)
     return f"{math.ceil(value / step - 1e-8) * step:.10g}"
+
+
+def rounded_down(value: float) -> str:
+    """The same for a greatest value."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 4)
+    return f"{math.floor(value / step + 1e-8) * step:.10g}"

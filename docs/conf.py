@@ -6,6 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import lotwise
+from lotwise import models
+
+# These packages load their names on first use, and autodoc lists only those that are loaded.
+for package in (lotwise, models):
+    vars(package).update({name: getattr(package, name) for name in package.__all__})
 
 project, release = "lotwise", lotwise.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
@@ -21,7 +26,12 @@ napoleon_use_ivar = True
 
 # The contents are kept here, so that the pages stay plain Markdown wherever else they are read.
 CONTENTS = {
-    "Start here": ["docs/which-problem", "docs/steady-demand", "docs/changing-demand"],
+    "Start here": [
+        "docs/which-problem",
+        "docs/steady-demand",
+        "docs/real-line",
+        "docs/changing-demand",
+    ],
     "Course": ["notebooks/README", "notebooks/[0-9]*"],
     "Manual": [
         f"docs/{page}" for page in ("glossary", "files", "command-line", "methods", "python", "api")

@@ -1,9 +1,13 @@
 """What the readers and writers need to know about one kind of problem."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from lotwise.core.values import Floats
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.table import Table
 from lotwise.files.writing.columns import Columns
@@ -23,9 +27,8 @@ class Codec:
 class Format:
     """The files of one kind of problem.
 
-    `evidence` says why some tables look like a problem of this kind, if they do.
-    `adopt` fits a saved schedule
-    to a problem, or refuses one of another kind.
+    `evidence` says why some tables look like a problem of this kind, if they do. `adopt` fits a
+    saved schedule to a problem, or refuses one of another kind.
     """
 
     problem: Codec
@@ -40,3 +43,14 @@ class Format:
 def reading_notes(problem: Any) -> dict[str, list[str]]:
     """For a problem's JSON. Without notes it is the same as before there were any."""
     return {key: list(notes) for key in ("ignored", "assumed") if (notes := getattr(problem, key))}
+
+
+def with_nulls(values: Floats) -> Any:
+    """Lists for JSON, in which null stands for no limit, or for a value that is not known."""
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()
+
+
+def without_nulls(values: Any) -> Any:
+    if isinstance(values, list):
+        return [without_nulls(each) for each in values]
+    return math.inf if values is None else values

@@ -10,9 +10,11 @@ from lotwise.core.result import Problem, Result
 from lotwise.core.verdict import Schedule, Verdict
 from lotwise.files.formats import Format
 from lotwise.files.reading import notes, records, roles
+from lotwise.files.reading.changeovers import is_changeovers, name_measures
 from lotwise.files.reading.grid import Grid, as_cell
 from lotwise.files.reading.header import Headers, short_forms, spellings_in
 from lotwise.files.reading.layout import read_table, unreadable
+from lotwise.files.reading.matrices import matrices
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.sources import files_of, grids_of
 from lotwise.files.reading.table import ABOVE, SET, Column, Table
@@ -80,15 +82,24 @@ def _saved_problem(found: Any, settings: Settings) -> Problem:
 
 
 def _tables(grids: list[Grid], headers: Headers, settings: Settings) -> list[Table]:
-    tables, kept = [], grids
+    tables, kept = list[Table](), grids
     if len(grids) > 1:
         kept = [grid for grid in grids if not _unwanted(grid.name, grid.title, settings)]
+        squares = {grid: matrices(grid, headers.of_table(grid.title)) for grid in kept}
+        tables = [table for found in squares.values() for table in found]
+        notes.current().tables.extend(tables)
+        kept = [grid for grid in kept if not (squares[grid] or _is_comment(grid))]
         readable = [grid for grid in kept if headers.of_table(grid.title).score(grid)]
-        for grid in (grid for grid in kept if grid not in readable and not _is_comment(grid)):
+        for grid in (grid for grid in kept if grid not in readable):
             notes.ignore(f"{grid.name} has no header that lotwise knows, and is not used.")
         kept = readable or kept[:1]
     for grid in kept:
         table = read_table(grid, headers, settings)
+        if is_changeovers(table):
+            name_measures(table)
+            notes.current().tables.append(table)
+            tables.append(table)
+            continue
         if len(kept) > 1 and not _holds_numbers(table):
             notes.ignore(f"{grid.name} has no numbers under a known header, and is not used.")
             continue
@@ -102,7 +113,10 @@ def _tables(grids: list[Grid], headers: Headers, settings: Settings) -> list[Tab
         roles.adopt_period_column(table)
         tables.append(table)
     if not tables:
-        raise unreadable(kept[0]) if kept else InputError("Every table is left out.")
+        raise unreadable(kept[0]) if kept else InputError("Every table is empty or left out.")
+    tables.sort(key=is_changeovers)
+    if is_changeovers(tables[0]):
+        raise InputError(f"{tables[0].name} has only changeovers. Add the items with --with FILE.")
     _check_flags(tables, settings)
     tables = roles.without_rival_demands(tables)
     _set_values(tables, settings)
@@ -148,7 +162,7 @@ def _set_values(tables: list[Table], settings: Settings) -> None:
     lead = next((table for table in tables if "demand" in table.named), tables[0])
     for name, value in settings.values.items():
         meaning = lead.headers.known(name)
-        for table in tables:
+        for table in (table for table in tables if not is_changeovers(table)):
             if (column := table.named.get(meaning.column)) and column.position != ABOVE:
                 raise InputError(
                     f"--set {name}: {table.name} has that column already, {column.header!r}."

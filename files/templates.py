@@ -30,6 +30,12 @@ HELP = {
     "Capacity": "the machine's time, which all the items share.",
     "Time per unit": "the machine's time for each unit.",
     "Receipts": "what is already ordered or being made.",
+    "Shelf life": "the greatest age at which a unit may leave, in calendar time.",
+    "From \\ to: changeover time": (
+        "the time that is added to a setup. The row is the item before, "
+        "and the column the next one. An x forbids that change."
+    ),
+    "From \\ to: changeover cost": "the cost added to a setup, laid out in the same way.",
     "Lead time": "the time from making a lot until it can be used.",
 }
 _UNITS = "You may change a unit in a header, such as (per week) to (per month), or (h) to (min)."
@@ -43,6 +49,12 @@ _ITEMS: Rows = [
 ]
 _GROUPS: Rows = [["Light", 8, 400], ["Light", 8, 400], ["Dark", 12, 500]]
 _CALENDAR: Rows = [["Hours per day", "Days per year"], [8, 240], [], []]
+_WHEEL_LIMITS: Rows = [
+    ["Shelf life (days)", "Safety stock", "Min lot", "Max stock", "Opening stock", "Lot multiple"],
+    [45, 800, 2000, None, 4200, 200],
+    [60, 500, 2000, 9000, 3000, 200],
+    [120, 0, 1000, None, 1500, 100],
+]
 _COSTS = ["Setup cost", "Holding cost (per unit per week)"]
 _LIMITS = ["Opening stock", "Safety stock", "Min lot", "Lot multiple", "Max stock"]
 _TIMES = ["Setup time (h)", "Time per unit (min)"]
@@ -62,6 +74,17 @@ TEMPLATES: dict[str, dict[str, Rows]] = {
             [["Group", "Group setup time (h)", "Group setup cost"], *_GROUPS],
             _CALENDAR,
         )
+    },
+    "wheel": {
+        "Items": _beside([_RATES, *_ITEMS], _WHEEL_LIMITS, _CALENDAR),
+        "Changeover times": [
+            ["From \\ to: changeover time (h)", "A", "B", "C"],
+            *(["A", None, 0.5, 1], ["B", 2, None, 0.5], ["C", "x", 3, None]),
+        ],
+        "Changeover costs": [
+            ["From \\ to: changeover cost", "A", "B", "C"],
+            *(["A", None, 40, 80], ["B", 160, None, 40], ["C", "x", 250, None]),
+        ],
     },
     "dynamic": {
         "Demand": [

@@ -5,6 +5,13 @@ from lotwise.instances.generators import (
     random_catalogue,
     random_cyclic,
     random_grouped,
+    random_line,
 )
 
-__all__ = ["random_capacitated", "random_catalogue", "random_cyclic", "random_grouped"]
+__all__ = [
+    "random_capacitated",
+    "random_catalogue",
+    "random_cyclic",
+    "random_grouped",
+    "random_line",
+]

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.cyclic.problem import CyclicProblem, check_changeover_size
+from lotwise.core.cyclic.setups import setups_around, typical_scale
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.options import Positive, Seed, checked
@@ -53,6 +54,54 @@ def random_cyclic(items: int, utilization: float = 0.9, *, seed: int = 0) -> Cyc
         time_unit="day",
     )
     return problem.at_utilization(utilization)
+
+
+def random_line(
+    items: int = 12, utilization: float = 0.8, *, limits: bool = False, seed: int = 0
+) -> CyclicProblem:
+    """A filling line in days of 16 hours, with a table of changeovers.
+
+    The items fall into families, and each has a shade. Within a family, going to a darker item is
+    quick and going back needs a rinse. A change of family needs a wash.
+
+    Args:
+        items: The number of items.
+        utilization: The share of the machine's time that production takes.
+        limits: Whether to add shelf lives, minimum lots and safety stocks, which bind but leave
+            room for a wheel.
+        seed: The seed of the random numbers.
+    """
+    names, rng = _names(items), _rng(seed)
+    count = len(names)
+    check_changeover_size(count)
+    family, shade = rng.integers(max(2, round(count**0.5)), size=count), rng.random(count)
+    rinse = 0.01 + 0.1 * np.maximum(shade[:, None] - shade, 0)
+    wash = rng.uniform(0.12, 0.35, (family.max() + 1,) * 2)[np.ix_(family, family)]
+    times = np.where(family[:, None] == family, rinse, wash) * (1 - np.eye(count))
+    demand = 100 * 15 ** rng.random(count)
+    problem = CyclicProblem(
+        names,
+        demand_rate=demand,
+        production_rate=demand.sum() * rng.uniform(2, 4, count),
+        setup_time=0.02,
+        setup_cost=10 * rng.integers(2, 7, count),
+        holding_cost=rng.uniform(0.002, 0.008, count),
+        changeover_time=times,
+        changeover_cost=np.round(times * rng.uniform(1600, 2000, times.shape)),
+        name=f"line-{count}-{utilization}-{seed}",
+        time_unit="day",
+        calendar={"hours_per_day": 16},
+    ).at_utilization(utilization)
+    if not limits:
+        return problem
+    order = np.lexsort((shade, family))
+    cycle = setups_around(problem, order)[0].sum() / (1 - utilization)
+    cycle = 1.2 * max(cycle, typical_scale(problem)[0])
+    return problem.replace(
+        safety_stock=np.round(2 * problem.demand_rate),
+        shelf_life=np.ceil(2 + cycle * rng.choice([1, 1.5, 3], count)),
+        min_lot=np.floor(problem.demand_rate * cycle * rng.uniform(0.2, 0.9, count)),
+    )
 
 
 def random_grouped(items: int = 5, level: Level = "medium", *, seed: int = 0) -> CyclicProblem:

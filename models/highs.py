@@ -35,10 +35,7 @@ def run_highs(
     deadline = time.perf_counter() + time_limit
     if not program.costs:
         return _without_columns(program)
-    highs: Any = highspy.Highs()
-    settings = {"output_flag": False, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
-    for name, value in (settings | TOLERANCES | options).items():
-        highs.setOptionValue(name, value)
+    highs = _silent_highs(options)
     mixed = any(program.whole) and not relaxed
     if not _load(highs, program, mixed):
         return Answer("undecided")
@@ -90,6 +87,41 @@ class _Run(Thread):
             return self.answer
         finally:
             self.stopping = True
+
+
+class GrowingProgram:
+    """A linear programme that gains rows and columns. Each solve goes on from the last."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.highs = program, _silent_highs({})
+        self._rows, self._columns = len(program.row_lower), len(program.costs)
+        _load(self.highs, program, mixed=False)
+
+    def solve(self, time_limit: float) -> Answer:
+        program, highs, rows, first = self.program, self.highs, self._rows, self._columns
+        self._rows, self._columns = len(program.row_lower), len(program.costs)
+        columns = (_numbers(each[first:]) for each in (program.costs, program.lower, program.upper))
+        none, entry = _indices([]), program.starts[rows]
+        highs.addCols(self._columns - first, *columns, 0, none, none, _numbers([]))
+        highs.addRows(
+            self._rows - rows,
+            *(_numbers(each[rows:]) for each in (program.row_lower, program.row_upper)),
+            len(program.columns) - entry,
+            _indices(program.starts[rows:-1]) - entry,
+            _indices(program.columns[entry:]),
+            _numbers(program.weights[entry:]),
+        )
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(time_limit, 1e9))
+        highs.run()
+        return _answer(highs, mixed=False)
+
+
+def _silent_highs(options: Mapping[str, Any]) -> Any:
+    highs: Any = highspy.Highs()
+    settings = {"output_flag": False, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}
+    for name, value in {**settings, **TOLERANCES, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs
 
 
 def _numbers(values: list[Any]) -> Any:

@@ -87,20 +87,21 @@ class Solver:
             for column, weight in weights.items():
                 self.program.costs[column] = sign * weight
             for pair, weight in zip(terms.quadratic_vars, terms.quadratic_coefs):
-                i, j = sorted(map(self._column, pair))
+                i, j = sorted(map(self.column, pair))
                 self.program.squares[i, j] = self.program.squares.get((i, j), 0) + sign * weight
         # A variable whose every weight is 0 needs a value too.
         for variable in self.model.component_data_objects(pyo.Var):
             if not variable.fixed:
-                self._column(variable)
+                self.column(variable)
 
     def _terms(self, owner: Any, expression: Any, quadratic: bool) -> tuple[dict[int, Any], Any]:
         terms = generate_standard_repn(expression, quadratic=quadratic)
         if terms.nonlinear_expr is not None:
             raise InputError(f"{owner.name} is nonlinear, which HiGHS cannot solve.")
-        return dict(zip(map(self._column, terms.linear_vars), terms.linear_coefs)), terms
+        return dict(zip(map(self.column, terms.linear_vars), terms.linear_coefs)), terms
 
-    def _column(self, variable: Any) -> int:
+    def column(self, variable: Any) -> int:
+        """The variable's place in `program`."""
         if (column := self._columns.get(id(variable))) is None:
             low, high = variable.bounds
             column = self._columns[id(variable)] = self.program.add_column(
@@ -113,7 +114,7 @@ class Solver:
 
     def set_bounds(self, variables: list[Any], lower: Iterable[Any], upper: Iterable[Any]) -> None:
         for variable, low, high in zip(variables, lower, upper):
-            column = self._column(variable)
+            column = self.column(variable)
             self.program.lower[column], self.program.upper[column] = float(low), float(high)
 
     def relaxation(self, variables: list[Any], time_limit: float) -> tuple[float, Floats] | None:

@@ -1,4 +1,8 @@
-"""Runs the examples in the README and the manual."""
+"""Runs the examples in the README and the manual.
+
+A `text` block must be what the command before it printed. A `none` block shows one of several
+answers that are equally good, and is not compared.
+"""
 
 import itertools
 import re

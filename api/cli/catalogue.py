@@ -45,7 +45,8 @@ def template(
     kind: Annotated[
         str,
         Argument(
-            metavar="KIND", help="cyclic, groups, dynamic, capacitated, catalogue or workbook."
+            metavar="KIND",
+            help="cyclic, groups, wheel, dynamic, capacitated, catalogue or workbook.",
         ),
     ],
     out: Annotated[

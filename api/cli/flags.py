@@ -61,6 +61,9 @@ def _reading(
     ignore: Annotated[
         list[str] | None, _flag("COLUMN", "Leave out a column or a sheet on purpose.", "--ignore")
     ] = None,
+    missing_changeover: Annotated[
+        str | None, _flag("RULE", "zero or forbid, for pairs that the changeover table lacks.")
+    ] = None,
     utilization: Annotated[
         float | None, _flag("U", "Scale demand to fill this share of the time, such as 0.95.")
     ] = None,

@@ -73,8 +73,11 @@ def verify(
         Option(metavar="X", help="How far each number may be off. [default: its rounding]"),
     ] = None,
     saving: Annotated[
-        bool, Option(help="Say what the optimum would save on a dynamic plan.")
-    ] = True,
+        bool | None,
+        Option(
+            help="Say what a better plan would save. [default: unless it is a plain cyclic one]"
+        ),
+    ] = None,
     time_limit: flags.TimeLimit = None,
     schedule_sheet: Annotated[
         str | None, Option(metavar="NAME", help="The sheet that holds the schedule.")
@@ -86,6 +89,8 @@ def verify(
 
     It can also say whether multipliers fit the machine at a basic period.
     """
+    from lotwise.kinds.table import kind_of
+
     _check_outputs(outputs, source, schedule, *reading["more"] or ())
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
@@ -98,7 +103,7 @@ def verify(
         basic_period=basic_period,
         check=cast(Any, check),
         tolerance=tolerance,
-        saving=saving,
+        saving=kind_of(problem).usually_compared(problem) if saving is None else saving,
         time_limit=time_limit,
     )
     _deliver(problem, verdict, outputs, as_json)

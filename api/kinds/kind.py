@@ -54,21 +54,22 @@ class Kind:
     # The problem as a method sees it. Refuses one that the method would have to simplify.
     prepare: Callable[[Any, Method], Any]
     # Runs a method, on a rolling horizon if a window is given.
-    run: Callable[[Any, Solve, Search, int | None], Outcome]
+    run: Callable[[Any, Method, Solve, Search, int | None], Outcome]
     replay: Callable[[Any, Any], Verdict]
     # Replays a user's schedule, whose numbers may be off by a tolerance or by their rounding.
     verify: Callable[[Any, Any, float | None], Verdict]
     # A bound on every schedule that the method could make, found without its help.
     lower_bound: Callable[[Any, Method, Search], float]
-    # Whether `verify` can say what the optimum would save.
-    has_optimum: bool
+    # How long `verify` looks for a better schedule, and whether the command does so unasked.
+    saving_seconds: float
+    usually_compared: Callable[[Any], bool]
     heading: Callable[[Any], str]
     # What a user can check against their own files.
     totals: Callable[[Any], dict[str, str]]
     cost_unit: Callable[[Any], str]
     facts: Callable[[Any, Any, Details], dict[str, str]]
     # The name and the schedule of the plain plan against which savings are stated.
-    baseline: Callable[[Any], tuple[str, Any]]
+    baseline: Callable[[Any], tuple[str, Any] | None]
     listings: Callable[[Any, Any, Details, int], list[Listing]]
     # For a workbook, beside the schedule and the summary.
     sheets: Callable[[Any, Any, Details], dict[str, Sheet]]

@@ -82,8 +82,8 @@ def schedule_facts(
 
 def _saving(problem: Problem, cost: float) -> dict[str, str]:
     kind = kind_of(problem)
-    name, plain = kind.baseline(problem)
-    if not (base := kind.replay(problem, plain).cost):
+    name, plain = kind.baseline(problem) or ("", None)
+    if plain is None or not (base := kind.replay(problem, plain).cost):
         return {}
     saved = round(1 - cost / base, 9) + 0.0
     if saved < 0:

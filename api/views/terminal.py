@@ -107,17 +107,20 @@ def print_bounds(problem: Problem, bounds: Bounds) -> None:
     facts = {
         "Independent solution": f"{money(bounds.independent)}{unit}, with a machine each",
         "Tight lower bound (TCL)": f"{money(bounds.tcl)}{unit}: no schedule can cost less",
-        "With group setups": f"{money(bounds.lower_bound)}{unit}: nor less than this",
-        "Common cycle": f"{money(bounds.common_cycle)}{unit}, making every item once per cycle",
+        "With all setups": f"{money(bounds.lower_bound)}{unit}: nor less than this",
+        "Common cycle": f"{money(bounds.common_cycle)}{unit}, making every item once per cycle"
+        if bounds.common_cycle
+        else "none was found that keeps the limits",
         "Price of machine time": price
         if bounds.machine_price
         else "0: the bound has time to spare",
     }
     if bounds.lower_bound == bounds.tcl:
-        del facts["With group setups"]
+        del facts["With all setups"]
     print_facts(facts | summary.reading_facts(bounds))
     rows = [(item, figure(time)) for item, time in bounds.cycle_times.items()]
-    print_listing(Listing("Items", ("Item", f"Ideal {span}s between runs"), rows, len(rows)))
+    if not getattr(problem, "has_changeovers", False):  # These times leave the changeovers out.
+        print_listing(Listing("Items", ("Item", f"Ideal {span}s between runs"), rows, len(rows)))
 
 
 def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:

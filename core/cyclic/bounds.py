@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lotwise.core.cyclic.limits import cover_limits
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.values import Floats, Ints
+from lotwise.core.values import LARGEST, SMALLEST, Floats, Ints
 
 MOST_HALVINGS = 500  # Down to 1e-150 of the highest price, which spans all the data allowed.
 
@@ -36,14 +37,25 @@ def independent_cost(problem: CyclicProblem) -> float:
 
 
 def tcl(problem: CyclicProblem) -> CycleTimes:
-    """The tight lower bound by its Lagrange form: the price at which the setups just fit."""
+    """The tight lower bound by its Lagrange form: the price at which the setups just fit.
+
+    It keeps to the limits on lots. It leaves out safety stock, group setups and changeovers.
+    """
+    least, most = cover_limits(problem)
+    least = np.maximum(least, SMALLEST)  # An item without a setup would run all the time.
+
+    def cycle_times(price: float) -> Floats:
+        return np.clip(priced_cycle_times(problem, price), least, most)
 
     def overloaded(price: float) -> bool:
-        times = priced_cycle_times(problem, price)
-        return not times.all() or (problem.setup_time / times).sum() > 1 - problem.utilization
+        return bool((problem.setup_time / cycle_times(price)).sum() > 1 - problem.utilization)
 
-    price = _first_false(overloaded, highest_price(problem)) if overloaded(0.0) else 0.0
-    times = priced_cycle_times(problem, price)
+    price, high = 0.0, highest_price(problem)
+    if overloaded(0.0):
+        while overloaded(high) and high < LARGEST and np.isfinite(most).any():
+            high *= 2
+        price = _first_false(overloaded, high)
+    times = cycle_times(price)
     return CycleTimes(float(cycle_cost(problem, times).sum()), times, price)
 
 

@@ -1,25 +1,30 @@
 """The schedule that makes every item once per cycle."""
 
+import math
+
 import numpy as np
 
-from lotwise.core.cyclic.bounds import common_cycle_length
+from lotwise.core.cyclic.limits import cover_limits
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, full_rate_schedule
-from lotwise.core.search import Outcome, Search
+from lotwise.core.cyclic.setups import setups_around
+from lotwise.core.values import Ints
 
 
-def rotation(problem: CyclicProblem, cycle_length: float | None = None) -> CyclicSchedule:
-    """One run of each item, group by group, with the idle time at the end."""
-    cycle = cycle_length or common_cycle_length(problem)
-    order = np.argsort(problem.group_index, kind="stable")
-    groups = problem.group_index[order]
-    changes = groups != np.roll(groups, 1)
-    setups = problem.setup_time[order] + changes * problem.group_setup_time[order]
+def rotation(
+    problem: CyclicProblem,
+    order: Ints | None = None,
+    shortest: float = 0.0,
+    longest: float = math.inf,
+) -> CyclicSchedule:
+    """One run of each item, by default group by group, with the idle time at the end.
+
+    The cycle is the cheapest within the range and the limits. Where they clash, it breaks one.
+    """
+    order = np.argsort(problem.group_index, kind="stable") if order is None else order
+    (times, costs), (least, most) = setups_around(problem, order), cover_limits(problem)
+    wanted = max(math.sqrt(2 * costs.sum() / problem.holding_factor.sum()), least.max(), shortest)
+    cycle = float(max(min(wanted, most.min(), longest), times.sum() / (1 - problem.utilization)))
     durations = problem.load[order] * cycle
-    starts = np.cumsum(setups + durations) - durations
+    starts = np.cumsum(times + durations) - durations
     return full_rate_schedule(problem, cycle, zip(order, starts, [cycle] * len(order)))
-
-
-def common_cycle(problem: CyclicProblem, search: Search) -> Outcome:
-    """Hanssmann's common cycle; with groups, that of Ham, Hitomi and Yoshida."""
-    return Outcome(rotation(problem), among="common-cycle schedules", proven=True)

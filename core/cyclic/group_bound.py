@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from lotwise.core.cyclic.bounds import peak, priced_cycle_times, tcl
+from lotwise.core.cyclic.limits import safety_cost, without_limits
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.values import Floats
 
@@ -21,8 +22,10 @@ class GroupBound:
 
 def lower_bound(problem: CyclicProblem) -> float:
     """The best closed-form bound on every schedule at full rate."""
-    plain = tcl(problem).cost
-    return max(plain, group_bound(problem).cost) if problem.has_group_setups else plain
+    own_setups = (problem.setup_time + problem.setup_cost).all()
+    counts_groups = problem.has_group_setups and own_setups
+    grouped = group_bound(without_limits(problem)).cost if counts_groups else 0.0
+    return max(tcl(problem).cost, grouped) + safety_cost(problem)
 
 
 @lru_cache(maxsize=1)

@@ -1,6 +1,7 @@
 """The data of an economic lot scheduling problem."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -22,6 +23,12 @@ from lotwise.core.values import (
 
 COLUMNS = ("demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost")
 GROUP_COLUMNS = ("group_setup_time", "group_setup_cost")
+# Each optional column, with the value that switches it off.
+LIMITS = {"safety_stock": 0.0, "min_lot": 0.0, "max_inventory": math.inf, "shelf_life": math.inf}
+FOR_ROLLOUT = {"initial_inventory": math.nan, "lot_multiple": 0.0}
+OPTIONAL = LIMITS | FOR_ROLLOUT
+CHANGEOVERS = ("changeover_time", "changeover_cost")
+MOST_WITH_CHANGEOVERS = 250  # Items. The table, and the bound's model, grow with their square.
 SAME_UNIT = "Check that both rates are per the same unit of time, or name the units in the headers."
 
 
@@ -42,8 +49,18 @@ class CyclicProblem:
         groups: The name of each item's group, if a change of group needs a setup of its own.
         group_setup_time: That setup's time. The items of a group all repeat it.
         group_setup_cost: That setup's cost, likewise.
+        changeover_time: A square table of the times that are added to a setup, with a row for the
+            item before and a column for the item after.
+        changeover_cost: The same for costs. An infinite time or cost forbids that change.
+        safety_stock: The least stock. It is charged for holding.
+        min_lot: The least quantity of a run.
+        max_inventory: The most stock, safety stock included.
+        shelf_life: The greatest age at which a unit may leave, in working time.
+        initial_inventory: Today's stock, for `rollout`. NaN means that it is not known.
+        lot_multiple: For `rollout`: lots come in whole multiples of this, such as a pallet.
         name: A name for headings.
         time_unit: The name of the unit of time, such as "day", for headings and conversions.
+        calendar: Any of "hours_per_day", "days_per_week" and "days_per_year", for conversions.
         ignored: The columns and sheets that were not used when it was read.
         assumed: Each reading that could have gone another way.
     """
@@ -58,8 +75,17 @@ class CyclicProblem:
     groups: tuple[str, ...] | None
     group_setup_time: Floats
     group_setup_cost: Floats
+    changeover_time: Floats | None
+    changeover_cost: Floats | None
+    safety_stock: Floats
+    min_lot: Floats
+    max_inventory: Floats
+    shelf_life: Floats
+    initial_inventory: Floats
+    lot_multiple: Floats
     name: str = field(compare=False)
     time_unit: str = field(compare=False)
+    calendar: Mapping[str, float] = field(compare=False)
     ignored: tuple[str, ...] = field(compare=False)
     assumed: tuple[str, ...] = field(compare=False)
 
@@ -75,22 +101,39 @@ class CyclicProblem:
         groups: Iterable[object] | None = None,
         group_setup_time: ArrayLike = 0.0,
         group_setup_cost: ArrayLike = 0.0,
+        changeover_time: ArrayLike | None = None,
+        changeover_cost: ArrayLike | None = None,
+        safety_stock: ArrayLike = 0.0,
+        min_lot: ArrayLike = 0.0,
+        max_inventory: ArrayLike = math.inf,
+        shelf_life: ArrayLike = math.inf,
+        initial_inventory: ArrayLike = math.nan,
+        lot_multiple: ArrayLike = 0.0,
         name: str = "",
         time_unit: str = "",
+        calendar: Mapping[str, float] | None = None,
         ignored: Iterable[str] = (),
         assumed: Iterable[str] = (),
     ) -> None:
-        names = labels(items, "item")
-        given = (demand_rate, production_rate, setup_time, setup_cost, holding_cost)
+        given, names = dict(locals()), labels(items, "item")
         faults: list[str] = []
         columns = {
-            column: numbers(values, (len(names),), column, lambda i: f"item {names[i]!r}", faults)
-            for column, values in zip(
-                COLUMNS + GROUP_COLUMNS, (*given, group_setup_time, group_setup_cost)
+            column: numbers(
+                given[column],
+                (len(names),),
+                column,
+                lambda i: f"item {names[i]!r}",
+                faults,
+                unlimited=OPTIONAL.get(column) == math.inf,
+                signed=column == "initial_inventory",
+                unknown=column == "initial_inventory",
             )
+            for column in (*COLUMNS, *GROUP_COLUMNS, *OPTIONAL)
         }
+        tables = _changeovers(names, changeover_time, changeover_cost, faults)
         raise_faults(faults)
         vars(self).update(columns, items=names, name=name, time_unit=time_unit)
+        vars(self).update(zip(CHANGEOVERS, tables), calendar=dict(calendar or {}))
         vars(self).update(ignored=tuple(ignored), assumed=tuple(assumed))
         vars(self).update(groups=None if groups is None else tuple(map(str, groups)))
         raise_faults(self._rate_faults() + self._group_faults())
@@ -164,6 +207,20 @@ class CyclicProblem:
         costly = self.group_setup_time.any() or self.group_setup_cost.any()
         return bool(costly and self.group_index.any())
 
+    @property
+    def has_changeovers(self) -> bool:
+        """Whether there is a table of changeovers."""
+        return self.changeover_time is not None
+
+    def uses(self, column: str) -> bool:
+        """Whether an optional column has any value that switches it on.
+
+        Args:
+            column: The column's name, such as "shelf_life".
+        """
+        values = getattr(self, column)
+        return bool(((values != OPTIONAL[column]) & ~np.isnan(values)).any())
+
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some columns changed.
 
@@ -179,11 +236,13 @@ class CyclicProblem:
         Args:
             positions: The positions of those items, counted from 0.
         """
-        chosen = list(positions)
+        chosen, columns = list(positions), (*COLUMNS, *GROUP_COLUMNS, *OPTIONAL)
+        tables = CHANGEOVERS if self.has_changeovers else ()
         return self.replace(
             items=[self.items[i] for i in chosen],
             groups=self.groups and [self.groups[i] for i in chosen],
-            **{column: getattr(self, column)[chosen] for column in COLUMNS + GROUP_COLUMNS},
+            **{column: getattr(self, column)[chosen] for column in columns},
+            **{table: getattr(self, table)[np.ix_(chosen, chosen)] for table in tables},
         )
 
     def in_demand(self) -> Self:
@@ -217,6 +276,36 @@ class CyclicProblem:
         return f"<CyclicProblem {self.name!r}: {len(self)} items, {self.utilization:.2%} load>"
 
 
+def _changeovers(
+    items: tuple[str, ...], times: Any, costs: Any, faults: list[str]
+) -> tuple[Floats, Floats] | tuple[None, None]:
+    """Both tables, in which a forbidden change has an infinite cost and no time."""
+    if times is None and costs is None:
+        return None, None
+    check_changeover_size(len(items))
+
+    def place(i: int, j: int) -> str:
+        return f"from {items[i]!r} to {items[j]!r}"
+
+    time, cost = (
+        numbers(0 if values is None else values, (len(items),) * 2, name, place, faults, True)
+        for name, values in zip(CHANGEOVERS, (times, costs))
+    )
+    barred = np.isinf(time + cost)
+    # A cross where an item meets itself only says that there is no such change.
+    cost = np.where(barred, np.where(np.eye(len(items)), 0, np.inf), cost)
+    return np.broadcast_to(np.where(barred, 0, time), time.shape), np.broadcast_to(cost, time.shape)
+
+
+def check_changeover_size(items: int) -> None:
+    if items > MOST_WITH_CHANGEOVERS:
+        raise InputError(
+            f"A line with a table of changeovers may have {MOST_WITH_CHANGEOVERS} items, and this "
+            f"has {items:,}. Plan their families as items, or use group_setup_time and "
+            "group_setup_cost in place of the table."
+        )
+
+
 def solvable(problem: CyclicProblem) -> CyclicProblem:
     """The items in demand, once it is sure that a cheapest lot size exists for each."""
     problem = problem.in_demand()
@@ -227,10 +316,16 @@ def solvable(problem: CyclicProblem) -> CyclicProblem:
                 f"item {item!r}, holding_cost: 0 leaves no finite optimum, because a larger lot "
                 "never costs more. Give it a small holding cost."
             )
-        elif problem.setup_cost[i] == problem.setup_time[i] == 0:
+        elif problem.setup_cost[i] == problem.setup_time[i] == 0 and not _held_back(problem, i):
             faults.append(
                 f"item {item!r}, setup_cost and setup_time: both 0 leaves no finite optimum, "
                 "because ever smaller lots keep costing less. Give it a small setup time or cost."
             )
     raise_faults(faults)
     return problem
+
+
+def _held_back(problem: CyclicProblem, i: int) -> bool:
+    """Whether something other than its own setup keeps an item's lots from shrinking."""
+    tables = [getattr(problem, table) for table in CHANGEOVERS if problem.has_changeovers]
+    return bool(problem.min_lot[i]) or any(table.any() for table in tables)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotwise.core.cyclic.limits import ceiling_name, most_stock, safety_cost, working
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run
+from lotwise.core.cyclic.setups import setups_around
 from lotwise.core.errors import unknown
 from lotwise.core.search import LEAST_GAIN, Outcome
 from lotwise.core.values import Floats, figure
@@ -60,9 +62,7 @@ def machine_order(problem: CyclicProblem, schedule: CyclicSchedule) -> list[Step
     runs = [r if 0 <= r.start < cycle else replace(r, start=r.start % cycle) for r in schedule.runs]
     order = np.lexsort(([run.duration for run in runs], [run.start for run in runs])).tolist()
     items = np.array([index[runs[j].item] for j in order], int)
-    changes = problem.group_index[items] != np.roll(problem.group_index[items], 1)
-    times = problem.setup_time[items] + changes * problem.group_setup_time[items]
-    costs = problem.setup_cost[items] + changes * problem.group_setup_cost[items]
+    times, costs = setups_around(problem, items)
     ordered = [runs[j] for j in order]
     return list(map(Step, order, items.tolist(), ordered, times.tolist(), costs.tolist()))
 
@@ -75,7 +75,7 @@ def runs_by_item(problem: CyclicProblem, steps: list[Step]) -> list[list[Run]]:
 
 
 def stock_curve(runs: list[Run], demand_rate: float, cycle: float) -> StockCurve:
-    """The lowest curve that never runs out."""
+    """The lowest curve that never runs out. A safety stock comes on top."""
     if not runs:
         return StockCurve(np.array([0.0, cycle]), np.zeros(2))
     edges = [time for run in runs for time in (run.start, run.start + run.duration)]
@@ -93,7 +93,9 @@ def replay(
     cycle, findings = schedule.cycle_length, Findings()
     steps = machine_order(problem, schedule)
     clashes = _check_machine(steps, cycle, findings, leeway.time)
-    holding, opening, zero_start = 0.0, {}, {}
+    _check_forbidden(steps, findings)
+    holding, opening, zero_start = safety_cost(problem), {}, {}
+    ceilings = most_stock(problem).tolist()
     for i, runs in enumerate(runs_by_item(problem, steps)):
         rate, demand = float(problem.production_rate[i]), float(problem.demand_rate[i])
         each = float(leeway.quantity[i])
@@ -101,10 +103,16 @@ def replay(
         in_all = len(runs) * each + demand * leeway.time
         _check_balance(problem.items[i], runs, demand, cycle, findings, in_all)
         stock = stock_curve(runs, demand, cycle)
+        _check_lots(runs, float(problem.min_lot[i]), findings, each)
+        if ceilings[i] < math.inf and demand:
+            _check_peak(
+                problem, i, stock, ceilings[i], findings, 2 * in_all + 4 * demand * leeway.time
+            )
         holding += float(problem.holding_cost[i] * np.trapezoid(stock.levels, stock.times)) / cycle
         # A millionth of a cycle's demand is arithmetic, not stock.
         empty = 1e-6 * demand * cycle
-        opening[problem.items[i]] = level if (level := float(stock.at(0.0))) > empty else 0.0
+        level, safety = float(stock.at(0.0)), float(problem.safety_stock[i]) * (demand > 0)
+        opening[problem.items[i]] = safety + level * (level > empty)
         zero_start[problem.items[i]] = (stock.levels[:-1:2] <= empty).tolist()
     setups = sum(step.setup_cost for step in steps) / cycle
     producing = sum(step.run.duration for step in steps) / cycle
@@ -163,6 +171,48 @@ def _check_rates(runs: list[Run], rate: float, findings: Findings, allowed: floa
                 f"not {figure(run.quantity)} (production_rate {figure(rate)})."
             )
             findings.add(message, excess, allowed)
+
+
+def _check_forbidden(steps: list[Step], findings: Findings) -> None:
+    for before, step in zip(steps[-1:] + steps, steps):
+        if step.setup_cost == math.inf:
+            findings.faults.append(
+                f"The run of {step.run.item} starting at {figure(step.run.start)} follows "
+                f"{before.run.item}, and that changeover is forbidden."
+            )
+
+
+def _check_lots(runs: list[Run], min_lot: float, findings: Findings, allowed: float) -> None:
+    for run in runs if min_lot else ():
+        if (lack := min_lot - run.quantity) > NOISE * min_lot:
+            message = (
+                f"The run of {run.item} starting at {figure(run.start)} makes "
+                f"{figure(run.quantity)}, which is below the min_lot of {figure(min_lot)}."
+            )
+            findings.add(message, lack, allowed)
+
+
+def _check_peak(
+    problem: CyclicProblem,
+    i: int,
+    stock: StockCurve,
+    ceiling: float,
+    findings: Findings,
+    allowed: float,
+) -> None:
+    """First in, first out, the last unit of a peak waits until the whole peak is used up."""
+    peak = float(stock.levels.max() + problem.safety_stock[i])
+    if peak - ceiling <= NOISE * ceiling:
+        return
+    name, when = ceiling_name(problem, i), stock.times[stock.levels.argmax()]
+    breach = f"which is above the max_inventory of {figure(ceiling)}"
+    if name == "shelf_life":
+        breach = (
+            f"which lasts {figure(peak / problem.demand_rate[i])} and so outlives the shelf_life "
+            f"of {figure(problem.shelf_life[i])}{working(problem)}"
+        )
+    message = f"At {figure(when)}, the stock of {problem.items[i]} is {figure(peak)}, {breach}."
+    findings.add(message, peak - ceiling, allowed)
 
 
 def _check_balance(

@@ -5,10 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from lotwise.core.cyclic.problem import COLUMNS, GROUP_COLUMNS, CyclicProblem
+from lotwise.core.cyclic.problem import (
+    CHANGEOVERS,
+    GROUP_COLUMNS,
+    OPTIONAL,
+    CyclicProblem,
+    check_changeover_size,
+)
+from lotwise.core.cyclic.setups import detours
 from lotwise.core.errors import InputError, LotwiseError, raise_faults
 from lotwise.core.values import Floats, Ints
 from lotwise.files.reading import units
+from lotwise.files.reading.changeovers import Changeovers, is_changeovers, warn
 from lotwise.files.reading.items import item_positions
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.labels import label_key
@@ -17,9 +25,10 @@ from lotwise.files.reading.quantities import Quantities
 from lotwise.files.reading.roles import adopt_item_column, has_periods, holding_columns
 from lotwise.files.reading.settings import CALENDAR, Settings
 from lotwise.files.reading.summaries import note_use
-from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.table import Column, Table, require
 
 _TIMED = ("demand", "production_rate", "unit_time", "setup_time", "group_setup_time")
+_SETUPS, _UNLIMITED = ("setup_time", "setup_cost"), ("max_inventory", "shelf_life")
 _RATES = ("holding_cost", "carrying_rate")
 
 
@@ -44,6 +53,8 @@ def cyclic_evidence(tables: list[Table]) -> str:
 
 
 def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> CyclicProblem:
+    changes = list(filter(is_changeovers, tables))
+    tables = [table for table in tables if table not in changes]
     for table in tables:
         _without_periods(table)
         if "demand" in table.named or len(table.lines) > 1:
@@ -54,7 +65,8 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
         if "unit_time" in named and "production_rate" not in named
         else "production_rate"
     )
-    needed = ["demand", speed, *COLUMNS[2:-1], *holding_columns(tables)]
+    needed = ["demand", speed, *_SETUPS * (not changes), *holding_columns(tables)]
+    defaults = OPTIONAL | dict.fromkeys(_SETUPS * bool(changes), 0.0)
     hint = " If the demand is for one period, and no steady rate, add --kind dynamic." * (
         speed not in named
     )
@@ -63,28 +75,34 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     require(tables, ["group"] * bool(grouped))
 
     items, positions = item_positions(tables)
-    declared: Declared = {("item",): [*needed, *grouped], (): CALENDAR}
+    if changes:
+        check_changeover_size(len(items))
+    declared: Declared = {("item",): [*needed, *grouped, *defaults], (): CALENDAR}
     joined = Joined({"item": items}, declared, settings)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
     for table in tables:
-        joined.add(table, {"item": rows[table]} if table in rows else {})
+        joined.add(table, {"item": rows[table]} if table in rows else {}, _UNLIMITED)
         if "demand" in table.named:
             _refuse_duplicates(table, rows[table], joined)
     units.refuse_scaled(joined.facts)
     quantities = Quantities(joined, rows)
     quantities.convert()
-    time_unit = _in_one_time_unit(joined)
+    settings = units.with_calendar(joined)
+    time_unit = _in_one_time_unit(joined, settings)
     groups = _groups(rows, items, bool(grouped))
     values: dict[str, Any] = {
         column: np.broadcast_to(joined.gather(column), len(items)) for column in needed
     }
     for column in needed:
         joined.require_values(column, values[column])
+    for column, default in defaults.items():
+        values[column] = np.where(np.isnan(found := joined.gather(column)), default, found)
     joined.check()
-    values |= _group_setups(joined, groups)
-    note_use(
-        tables, joined, {"item", "group", "uom", *needed, *grouped, *CALENDAR, *quantities.used}
-    )
+    values |= _group_setups(joined, groups, bool(grouped or not changes))
+    if changes:
+        values |= _changeovers(changes, items, groups, values["demand"] > 0, time_unit, settings)
+    note_use(tables, joined, {"item", "group", "uom", *values, *CALENDAR, *quantities.used})
+    values["calendar"] = {key: getattr(settings, key) for key in CALENDAR if getattr(settings, key)}
 
     if "carrying_rate" in values:
         values["holding_cost"] = values.pop("carrying_rate") * values.pop("unit_cost")
@@ -92,9 +110,35 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
         values["production_rate"] = _rates(joined, values.pop("unit_time"))
     values["demand_rate"] = values.pop("demand")
     try:
-        return CyclicProblem(items, groups=groups, name=name, time_unit=time_unit, **values)
+        problem = CyclicProblem(items, groups=groups, name=name, time_unit=time_unit, **values)
     except LotwiseError as error:
         raise _located(error, joined.of("demand")[0].table, rows, items) from None
+    warn(detours(problem.in_demand()))
+    return problem
+
+
+def _changeovers(
+    tables: list[Table],
+    items: list[str],
+    groups: list[str] | None,
+    wanted: np.ndarray,
+    unit: str,
+    settings: Settings,
+) -> dict[str, Floats]:
+    def ratio(table: Table, column: Column) -> float:
+        stated = column.meaning and column.meaning.time_unit
+        title = f"{table.name}: column {column.header!r}"
+        if stated and not unit:
+            raise _no_unit(title, "the demand")
+        if unit and not (stated or settings.time_unit):
+            _assume_unit(title, unit)
+        clock = units.Clock(unit, settings)
+        length = clock.ratio(stated or settings.time_unit, table.name, column.header)
+        clock.check()
+        return length
+
+    found = Changeovers(items, groups, [""], settings).read(tables, np.outer(wanted, wanted), ratio)
+    return {name: by_machine[0] for name, by_machine in zip(CHANGEOVERS, found)}
 
 
 def _without_periods(table: Table) -> None:
@@ -122,27 +166,35 @@ def _refuse_duplicates(table: Table, items: Ints, joined: Joined) -> None:
         joined.check()
 
 
-def _in_one_time_unit(joined: Joined) -> str:
+def _in_one_time_unit(joined: Joined, settings: Settings) -> str:
     """The demand's, or "" if no header names one."""
-    settings, facts = units.with_calendar(joined), joined.of(*_TIMED, *_RATES)
+    facts = joined.of(*_TIMED, *_RATES, "shelf_life")
     demand, stated = joined.of("demand")[0], [fact for fact in facts if fact.time_unit]
     unit = demand.time_unit or settings.time_unit or ""
     if stated and not unit:
-        raise InputError(
-            f"{stated[0].title} has a time unit, but {demand.column.header!r} has none. Put it in "
-            "the header, or give the unit of such columns with --time-unit."
-        )
+        raise _no_unit(stated[0].title, repr(demand.column.header))
     clock = units.Clock(unit, settings)
     for fact in facts:
         if stated and not (fact.time_unit or settings.time_unit):
-            assume(
-                f"{fact.title} names no time unit, so it is read in {unit}s. --time-unit sets "
-                "another."
-            )
-        clock.convert(fact, fact.time_unit or settings.time_unit)
+            _assume_unit(fact.title, unit)
+        if fact.name == "shelf_life" and unit and "work" not in fact.column.header.lower():
+            clock.from_calendar(fact, fact.time_unit or settings.time_unit or unit)
+        else:
+            clock.convert(fact, fact.time_unit or settings.time_unit)
     clock.check()
     units.price_setup_times(joined, unit, settings)
     return unit
+
+
+def _no_unit(title: str, demand: str) -> InputError:
+    return InputError(
+        f"{title} has a time unit, but {demand} has none. Put it in the header, or give the unit "
+        "of such columns with --time-unit."
+    )
+
+
+def _assume_unit(title: str, unit: str) -> None:
+    assume(f"{title} names no time unit, so it is read in {unit}s. --time-unit sets another.")
 
 
 def _groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list[str] | None:
@@ -166,10 +218,10 @@ def _groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list[str
     return [found[i] for i in range(len(items))] if len(found) == len(items) else None
 
 
-def _group_setups(joined: Joined, groups: list[str] | None) -> dict[str, Floats]:
+def _group_setups(joined: Joined, groups: list[str] | None, expected: bool) -> dict[str, Floats]:
     """A group's setup may be given on one of its rows only."""
     values = {}
-    for column in GROUP_COLUMNS if groups else ():
+    for column in GROUP_COLUMNS if groups and expected else ():
         found = np.broadcast_to(joined.gather(column), len(groups or ()))
         known = {group: value for group, value in zip(groups or (), found) if not np.isnan(value)}
         values[column] = np.where(np.isnan(found), [known.get(g, 0) for g in groups or ()], found)

@@ -3,25 +3,30 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lotwise.core.cyclic.problem import COLUMNS, GROUP_COLUMNS, CyclicProblem
+from lotwise.core.cyclic.problem import CHANGEOVERS, COLUMNS, GROUP_COLUMNS, OPTIONAL, CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run
-from lotwise.files.formats import Codec, reading_notes
+from lotwise.files.formats import Codec, reading_notes, with_nulls, without_nulls
 
 
 def _problem_dict(problem: CyclicProblem) -> dict[str, Any]:
+    optional = [*filter(problem.uses, OPTIONAL), *CHANGEOVERS * problem.has_changeovers]
     return {
         "kind": problem.kind,
         "name": problem.name,
         "items": list(problem.items),
         "time_unit": problem.time_unit,
         "groups": problem.groups,
-        **{column: getattr(problem, column).tolist() for column in COLUMNS + GROUP_COLUMNS},
+        **{c: with_nulls(getattr(problem, c)) for c in (*COLUMNS, *GROUP_COLUMNS, *optional)},
+        **({"calendar": problem.calendar} if problem.calendar else {}),
         **reading_notes(problem),
     }
 
 
 def _problem(data: Mapping[str, Any]) -> CyclicProblem:
-    return CyclicProblem(**{key: data[key] for key in data if key not in ("format", "kind")})
+    fields = {key: data[key] for key in data if key not in ("format", "kind")}
+    for column in {"max_inventory", "shelf_life", *CHANGEOVERS} & set(fields):
+        fields[column] = without_nulls(fields[column])
+    return CyclicProblem(**fields)
 
 
 def _schedule_dict(schedule: CyclicSchedule) -> dict[str, Any]:

@@ -4,12 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from lotwise.core.dynamic.plan import Lot, LotPlan, lot_columns
 from lotwise.core.dynamic.problem import COLUMNS, ONLY_ITEM, OPTIONAL, DynamicProblem
 from lotwise.core.values import Floats
-from lotwise.files.formats import Codec, reading_notes
+from lotwise.files.formats import Codec, reading_notes, with_nulls, without_nulls
 from lotwise.files.writing.columns import rows_of
 
 
@@ -28,20 +26,14 @@ def _problem_dict(problem: DynamicProblem) -> dict[str, Any]:
 def _problem(data: Mapping[str, Any]) -> DynamicProblem:
     fields = {key: data[key] for key in data if key not in ("format", "kind")}
     limits = [column for column in fields if OPTIONAL.get(column) == math.inf]
-    return DynamicProblem(**fields | {column: _unlimited(fields[column]) for column in limits})
+    return DynamicProblem(**fields | {column: without_nulls(fields[column]) for column in limits})
 
 
 def _compact(values: Floats) -> Any:
     """A table without the columns that merely repeat; null stands for no limit."""
     if values.ndim == 2 and (values == values[:, :1]).all():
         values = values[:, :1]
-    return np.where(np.isinf(values), np.array(None), values).tolist()
-
-
-def _unlimited(values: Any) -> Any:
-    if isinstance(values, list):
-        return [_unlimited(each) for each in values]
-    return math.inf if values is None else values
+    return with_nulls(values)
 
 
 def _plan_dict(plan: LotPlan) -> dict[str, Any]:

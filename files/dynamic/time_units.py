@@ -14,9 +14,6 @@ from lotwise.files.reading.quantities import Quantities
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.timeline import Timeline
 
-# A lead time runs on the calendar, unless its header says "working".
-_CALENDAR = Settings(hours_per_day=24, days_per_week=7, days_per_year=365)
-
 
 def convert(joined: Joined, line: Timeline, quantities: Quantities) -> dict[str, Floats]:
     """Brings the facts into shared units. Gives a `unit_time`, if only the units imply one."""
@@ -51,8 +48,11 @@ def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
 
 def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
     if (unit := fact.time_unit) and unit != line.length:
+        # A lead time runs on the calendar, unless its header says otherwise.
         working = "work" in fact.column.header.lower()
-        clock = units.Clock(_length(line, fact, unit), settings if working else _CALENDAR)
+        clock = units.Clock(
+            _length(line, fact, unit), settings if working else units.ROUND_THE_CLOCK
+        )
         clock.convert(fact, unit)
         clock.check()
         if not working and "day" in (unit, line.length):

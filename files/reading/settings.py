@@ -16,6 +16,7 @@ _KINDS: dict[str, Any] = {
     "decimal": Literal[".", ","],
     "bucket": Literal["day", "week", "month", "row"],
     "dates": Literal["dmy", "mdy"],
+    "missing_changeover": Literal["zero", "forbid"],
 }
 
 
@@ -35,6 +36,7 @@ class Settings:
     dates: str | None = None
     kind: str | None = None
     ignore: Sequence[str] = ()
+    missing_changeover: str | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():

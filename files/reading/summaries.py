@@ -4,8 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from lotwise.core.values import figure
-from lotwise.files.reading.facts import Fact
+from lotwise.core.values import Floats, figure
 from lotwise.files.reading.joining import Joined
 from lotwise.files.reading.table import Table
 
@@ -17,14 +16,14 @@ def note_use(tables: list[Table], joined: Joined, used: set[str]) -> None:
     for table in tables:
         table.note_unused(used)
     for fact in joined.facts:
-        fact.column.summary = partial(_summary, fact)
+        fact.column.summary = partial(value_summary, fact.values, fact.name in TOTALLED)
 
 
-def _summary(fact: Fact) -> str:
+def value_summary(values: Floats, totalled: bool) -> str:
     """Of the values after conversion."""
-    values = fact.values[~np.isnan(fact.values)]
+    values = values[~np.isnan(values)]
     if not len(values):
         return "all blank"
     ends = dict.fromkeys(figure(value) for value in (values.min(), values.max()))
-    total = f", total {figure(values.sum())}" * (fact.name in TOTALLED and len(values) > 1)
+    total = f", total {figure(values.sum())}" * (totalled and len(values) > 1)
     return " to ".join(ends) + total

@@ -86,7 +86,7 @@ class Table:
         if column.position == ABOVE:
             return f"{self.name}, {column.header!r} above the table"
         parts = [self.name, f"row {column.position if self.down else self.lines[record]}"]
-        for name in ("item", "period"):
+        for name in ("machine", "from_item", "to_item", "item", "period"):
             label = self.named.get(name)
             if label and label is not column and label.position > 0 and label.codes[record]:
                 parts.append(f"{name} {label.label(label.codes[record])[:60]!r}")

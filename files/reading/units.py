@@ -24,6 +24,7 @@ _BASES = {
     "quarter": (1 / 4, "days_per_year"),
     "year": (1.0, "days_per_year"),
 }
+ROUND_THE_CLOCK = Settings(hours_per_day=24, days_per_week=7, days_per_year=365)
 
 
 class Clock:
@@ -58,6 +59,25 @@ class Clock:
         if ratio != 1:
             is_rate = fact.name not in DURATIONS if rate is None else rate
             fact.values = fact.values * (1 / ratio if is_rate else ratio)
+
+    def from_calendar(self, fact: Fact, unit: str) -> None:
+        """A duration that also runs while the plant is closed, such as a shelf life."""
+        settings, table, header = self.settings, fact.table.name, fact.column.header
+        if self.target in ("week", "month", "quarter", "year"):
+            Clock(self.target, ROUND_THE_CLOCK).convert(fact, unit)
+            return
+        Clock("day", ROUND_THE_CLOCK).convert(fact, unit)
+        share = (settings.days_per_year or 0) / 365 or (settings.days_per_week or 7) / 7
+        fact.values = fact.values * share * self.ratio("day", table, header)
+        if not (settings.days_per_year or settings.days_per_week):
+            assume(
+                f"{fact.title} runs on the calendar, and every day is taken for a working day. If "
+                "not, give --days-per-year or --days-per-week."
+            )
+        elif share < 1:
+            assume(
+                f"{fact.title} runs on the calendar, so a day of it is {share:.3g} working days."
+            )
 
     def check(self) -> None:
         if self._missing:

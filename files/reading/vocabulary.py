@@ -57,7 +57,7 @@ _PROBLEM = _LABELS | {
     "min_lot": "minimum lot, min lot size, minimum lot size, moq, minimum order quantity, "
     "min order qty, min order quantity, minimum order, min order, min batch, minimum batch",
     "lot_multiple": "order multiple, batch size, pack size, rounding value, multiple, "
-    "batch multiple, lot size multiple",
+    "batch multiple, lot size multiple, ?pallet size, ?pallet qty, ?pallet quantity",
     "max_inventory": "max stock, maximum stock, maximum inventory, stock ceiling, storage limit, "
     "storage capacity",
     "backorder_cost": "backlog cost, shortage cost, backlogging cost, backorder penalty",
@@ -65,6 +65,13 @@ _PROBLEM = _LABELS | {
     "?hours available, ?available hours, ?machine hours, ?kapazitat",
     "unit_time": "processing time, run time, time per unit, production time, ?cycle time, "
     "?machine time, ?hours per unit, ?minutes per unit, ?seconds per unit",
+    "shelf_life": "best before, expiry, max age, maximum age, haltbarkeit, ?life",
+    "from_item": "from product, from sku, from part, from group, from family, from material, "
+    "previous item, previous product, predecessor, item from, product from, sku from, "
+    "changeover from, ?from, ?von, ?previous, ?before",
+    "to_item": "to product, to sku, to part, to group, to family, to material, next item, "
+    "next product, successor, item to, product to, sku to, changeover to, ?to, ?nach, ?next, "
+    "?after",
     "uom": "unit of measure, base unit, base uom, einheit, ?unit",
     "hours_per_day": "working hours per day",
     "days_per_week": "working days per week",
@@ -76,6 +83,7 @@ _PROBLEM = _LABELS | {
     "closing stock, ending inventory, make",
 }
 DURATIONS = {"setup_time", "group_setup_time", "unit_time", "capacity", "lead_time"}
+DURATIONS |= {"shelf_life"}
 DURATIONS |= {"start", "duration", "end", "cycle_length"}
 _SCHEDULE = _LABELS | {
     "quantity": "qty, lot size, lot, order quantity, order qty, planned quantity, planned order, "

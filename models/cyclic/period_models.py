@@ -157,8 +157,8 @@ def horizon_model(
 
 
 def _ungrouped(problem: CyclicProblem) -> CyclicProblem:
-    if (problem := solvable(problem)).has_group_setups:
-        raise InputError("The basic-period models cannot handle groups.")
+    if (problem := solvable(problem)).has_group_setups or problem.has_changeovers:
+        raise InputError("The basic-period models cannot handle groups or changeovers.")
     return problem
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from lotwise.core.cyclic.limits import most_stock
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import Leeway, Step, machine_order, replay
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run, typed_columns
@@ -77,6 +78,7 @@ def _true_numbers(
         start = fix.number(run.start, allowed["start"], usual)
         duration = fix.number(run.duration, allowed.get("duration", math.inf), usual, least=0)
         lot = fix.number(run.quantity, allowed.get("quantity", math.inf), usual * rate, least=0)
+        fix.require({lot: 1}, float(problem.min_lot[step.item]))
         fix.require({lot: 1, duration: -rate}, 0 if full_rate else -math.inf, 0)
         if "end" in allowed:
             end = run.start + run.duration
@@ -93,10 +95,28 @@ def _true_numbers(
         (earlier, duration, _), start = numbers[before.position], numbers[step.position][0]
         gap = {duration: -1.0, cycle: turns(before) - turns(step) + (step is steps[0])}
         fix.require(gap | ({start: 1, earlier: -1} if start != earlier else {}), step.setup_time)
+    for i in np.flatnonzero(
+        np.isfinite(ceilings := most_stock(problem)) & (problem.demand_rate > 0)
+    ):
+        own = [(*numbers[step.position], turns(step)) for step in steps if step.item == i]
+        room = float(ceilings[i] - problem.safety_stock[i])
+        _require_room(fix, own, cycle, float(problem.demand_rate[i]), room)
     if (true := fix.nearest()) is None:
         return _overload(problem, steps, length) if fix.impossible else Verdict(verdict="undecided")
     runs = [Run(run.item, *true[list(numbers[j])]) for j, run in enumerate(schedule.runs)]
     return replay(problem, CyclicSchedule(true[cycle], runs))
+
+
+def _require_room(
+    fix: Corrections, runs: list[tuple[int, int, int, int]], cycle: int, demand: float, room: float
+) -> None:
+    """The stock is never below some level as a run starts, nor `room` above it as one ends."""
+    level, made = fix.number(0, math.inf, room), dict[int, float]()
+    for start, duration, lot, turns in runs:
+        used = {start: -demand, cycle: demand * turns, level: -1}
+        fix.require(made | used, 0)
+        made[lot] = 1
+        fix.require(made | used | {duration: -demand}, -math.inf, room)
 
 
 def _overload(problem: CyclicProblem, steps: list[Step], cycle: float) -> str:

@@ -13,9 +13,8 @@ import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, full_rate_schedule
+from lotwise.core.cyclic.setups import setups_around
 from lotwise.core.errors import InfeasibleError, InputError, unknown
-from lotwise.core.options import Positive
-from lotwise.core.search import Outcome, Search
 from lotwise.core.values import Floats, Ints, rounded_up
 
 MOST_RUNS = 2000  # The exact timing is cubic in the number of runs.
@@ -36,8 +35,13 @@ class Timing:
         durations = problem.load[self.items] * self.covers
         return np.cumsum(self.dead + durations) - durations
 
-    def schedule(self, problem: CyclicProblem) -> CyclicSchedule:
-        runs = zip(self.items.tolist(), self.starts(problem).tolist(), self.covers.tolist())
+    def schedule(self, problem: CyclicProblem, from_first_item: bool = False) -> CyclicSchedule:
+        """`from_first_item` turns the wheel, so that it begins with the first item's largest run."""
+        starts = self.starts(problem)
+        if from_first_item:
+            j = int((np.round(self.covers / self.cycle_length, 6) * (self.items == 0)).argmax())
+            starts += setups_around(problem, self.items)[0][j] - starts[j]
+        runs = zip(self.items.tolist(), starts.tolist(), self.covers.tolist())
         real = [run for run in runs if run[2] > 1e-12 * self.cycle_length]
         # The sum of the parts, so that the last run ends with the cycle to the last digit.
         cycle = float(np.cumsum(self.dead + problem.load[self.items] * self.covers)[-1])
@@ -49,10 +53,7 @@ class Sequenced:
 
     def __init__(self, problem: CyclicProblem, items: Sequence[int] | Ints) -> None:
         self.problem, self.items = problem, np.asarray(items)
-        groups = problem.group_index[self.items]
-        self.changes = groups != groups[np.arange(-1, len(groups) - 1)]
-        self.setups = problem.setup_time[items] + self.changes * problem.group_setup_time[items]
-        costs = problem.setup_cost[items] + self.changes * problem.group_setup_cost[items]
+        self.setups, costs = setups_around(problem, self.items)
         self.setup_cost = float(costs.sum())
         self.load, self.holding = problem.load[self.items], problem.holding_factor[self.items]
         self.spare = 1 - problem.utilization
@@ -161,31 +162,17 @@ def sequence_of(problem: CyclicProblem, labels: Iterable[object]) -> Sequenced:
         raise InputError(f"The sequence never makes {', '.join(missing)}.")
     if len(names) > MOST_RUNS:
         raise InputError(f"A sequence may have {MOST_RUNS:,} runs, not {len(names):,}.")
-    return Sequenced(problem, np.array([position[name] for name in names]))
+    runs = Sequenced(problem, np.array([position[name] for name in names]))
+    for j in np.flatnonzero(np.isinf(setups_around(problem, runs.items)[1])):
+        raise InputError(
+            f"The sequence has the forbidden changeover from {names[j - 1]} to {names[j]}."
+        )
+    return runs
 
 
-def require_cycle(shortest: float, max_cycle: float | None, needs: str) -> None:
+def require_cycle(shortest: float, max_cycle: float | None, needs: str, name: str) -> None:
     if max_cycle is not None and max_cycle < shortest * (1 - 1e-12):
         raise InfeasibleError(
-            f"max_cycle={max_cycle:g} cannot be met: {needs} take too long. "
+            f"{name}={max_cycle:g} cannot be met: {needs} take too long. "
             f"The smallest that can is {rounded_up(shortest)}."
         )
-
-
-def timed_sequence(
-    problem: CyclicProblem,
-    search: Search,
-    *,
-    sequence: Sequence[str],
-    max_cycle: Positive | None = None,
-) -> Outcome:
-    """Time your own sequence of runs, such as `A,B,A,C`, as Dobson and Zipkin do."""
-    runs = sequence_of(problem, sequence)
-    require_cycle(runs.shortest, max_cycle, "this sequence's setups")
-    timing = runs.best(max_cycle or math.inf)
-    among = "timings of this sequence that start each run at zero stock"
-    return Outcome(
-        timing.schedule(problem),
-        among=among + " within the cap" * bool(max_cycle),
-        bound=runs.bound(timing, max_cycle or math.inf),
-    )

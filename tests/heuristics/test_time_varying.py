@@ -100,3 +100,63 @@ def test_large_problems(items, gap):
     problem = instances.random_cyclic(items, 0.9, seed=1)
     assert problem.utilization == pytest.approx(0.9)
     assert lotwise.solve(problem, iterations=15).gap < gap
+
+
+def test_the_number_of_cores_changes_nothing(monkeypatch):
+    problem, found = instances.random_line(7, limits=True), []
+    for cores in (1, 3, 16):
+        monkeypatch.setattr("lotwise.models.compiled.cores", lambda cores=cores: cores)
+        found.append(lotwise.solve(problem, iterations=60).schedule)
+    assert found[0] == found[1] == found[2]
+
+
+def test_simpler_wheels_are_listed_and_can_be_had():
+    best = lotwise.solve("bomberger", iterations=600)
+    runs, costs = (
+        [wheel[key] for wheel in best.details["alternatives"]] for key in ("runs", "cost")
+    )
+    assert runs == sorted(runs, reverse=True) and costs == sorted(costs) and costs[0] > best.cost
+    assert (runs[-1], costs[-1]) == (10, pytest.approx(9879.78 / YEAR))
+    near = lotwise.solve("bomberger", within=0.03, iterations=600)
+    assert len(near.schedule.runs) < 35 and near.cost < 1.032 * best.cost
+
+
+@pytest.mark.parametrize("method", ["auto", "common-cycle", "exact"])
+def test_a_fixed_cycle(method):
+    options = {"iterations": 30} if method == "auto" else {}
+    result = lotwise.solve(instances.random_line(4), method, cycle_length=14, **options)
+    assert result.schedule.cycle_length == pytest.approx(14, rel=1e-12)
+    with pytest.raises(lotwise.InfeasibleError, match="cycle_length=0.1 cannot be met"):
+        lotwise.solve(instances.random_line(4), method, cycle_length=0.1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_kernels_price_moves_as_the_replay_does(seed):
+    from lotwise.heuristics.cyclic.varying_lots import estimates, moves
+    from lotwise.models.compiled import seed_random
+    from lotwise.models.cyclic.wheels import limited_timing
+    from lotwise.models.cyclic.wheels.line import line_of, link, wheel_of
+
+    problem = instances.random_line(6, 0.5 + seed / 10, seed=seed)
+    line, pieces, sums = line_of(problem), np.zeros((5, 3), int), np.zeros((99, 6))
+    old, new = (wheel_of(line, np.tile(np.arange(6), 3), 99) for _ in range(2))
+    seed_random(seed)
+    for step in range(100):
+        link(line, old)
+        moves.add_up_setups(line, old, sums)
+        first, end = moves.propose(old, move := step % 5, 1.0, 2.0, pieces)
+        change = {moves.COPY: 1, moves.DROP: -1}.get(move, 0)
+        if first < end and (holding := moves.holding_after(line, old, first, end, change)):
+            priced = (*moves.setups_after(line, old, sums, pieces), holding)
+            moves.splice(old, new, pieces)
+            link(line, new)
+            linked = new.totals[["setup_time", "setup_cost", "barred", "holding"]][0]
+            assert priced == pytest.approx(linked.tolist())
+            old, new = new, old
+    estimates.choose_cycle(line, old)
+    estimates.measure_covers(old)
+    estimate = [estimates.improve(line, old, np.zeros((99, 3))) for _ in range(300)][-1]
+    schedule = limited_timing.timing_of(problem, line, old).schedule(problem)
+    assert estimate * line.cost_unit == pytest.approx(
+        lotwise.verify(problem, schedule).cost, rel=1e-5
+    )

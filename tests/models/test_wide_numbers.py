@@ -135,7 +135,7 @@ def test_no_method_can_pass_off_such_a_bound(among, monkeypatch):
     def boastful(problem, search):
         return Outcome(common_cycle.rotation(problem), among=among, bound=1e6)
 
-    monkeypatch.setattr(common_cycle, "common_cycle", boastful)
+    monkeypatch.setattr("lotwise.heuristics.cyclic.common_cycle.common_cycle", boastful)
     result = lotwise.solve("chang", "common-cycle")
     assert (result.status, result.class_bound) == ("feasible", None)
     assert result.lower_bound == lotwise.bound("chang").tcl and "proof failed" in result.notes[0]

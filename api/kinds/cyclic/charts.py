@@ -15,6 +15,7 @@ from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.values import Floats
 from lotwise.kinds import canvas
 from lotwise.kinds.canvas import BLUE, ORANGE, PALE
+from lotwise.kinds.cyclic.summary import changeover_time
 from lotwise.kinds.cyclic.wheel_chart import MOST_NAMED, product_wheel
 from lotwise.kinds.kind import Charts, Clashes, Details, Loads, Panel
 from lotwise.kinds.load_chart import load_chart
@@ -43,7 +44,8 @@ def gantt(
         for stretches, colour, height in ((setups, ORANGE, 0.44), (runs, BLUE, 0.72)):
             pieces = [piece for stretch in stretches for piece in wrapped(*stretch, cycle)]
             ax.broken_barh(pieces, (0.5 - i - height / 2, height), color=colour, linewidth=0.4)
-    handles = [Patch(color=BLUE, label="production"), Patch(color=ORANGE, label="setup")]
+    setup = f"setup, {canvas.label(changeover_time(problem, timeline))}"
+    handles = [Patch(color=BLUE, label="production"), Patch(color=ORANGE, label=setup)]
     by_position = {step.position: step for step in steps}
     for first, second in clashes[:MOST_CLASHES]:
         _draw_clash(ax, by_position[first], by_position[second], cycle, count)
@@ -67,12 +69,11 @@ def _stock_levels(
     problem: CyclicProblem, schedule: CyclicSchedule
 ) -> Iterator[tuple[Floats, Floats]]:
     cycle = schedule.cycle_length
-    for runs, demand in zip(
-        runs_by_item(problem, machine_order(problem, schedule)), problem.demand_rate
-    ):
+    by_item = runs_by_item(problem, machine_order(problem, schedule))
+    for runs, demand, safety in zip(by_item, problem.demand_rate, problem.safety_stock):
         curve = stock_curve(runs, demand, cycle)
         times = np.unique([0, cycle, *curve.times % cycle])
-        yield times, curve.at(times)
+        yield times, curve.at(times) + safety * (demand > 0)
 
 
 def _loads(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> Loads:

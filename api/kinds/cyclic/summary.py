@@ -5,10 +5,13 @@ from itertools import islice
 from statistics import median
 
 from lotwise.core.cyclic.common_cycle import rotation
-from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.cyclic.hours import working_hours
+from lotwise.core.cyclic.limits import safety_cost
+from lotwise.core.cyclic.problem import FOR_ROLLOUT, CyclicProblem
 from lotwise.core.cyclic.replay import machine_order, runs_by_item
 from lotwise.core.cyclic.schedule import CyclicSchedule
-from lotwise.core.values import figure
+from lotwise.core.cyclic.setups import detours
+from lotwise.core.values import figure, money
 from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing, counted, value_range
@@ -51,10 +54,27 @@ def facts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) ->
         found["Multipliers"] += ",..." * (len(details["multipliers"]) > MOST_MULTIPLIERS)
     shares = details.get("machine", {}).items()
     found["Machine time"] = ", ".join(f"{use} {share:.1%}" for use, share in shares)
+    if problem.has_changeovers or problem.has_group_setups:
+        found["Changeovers"] = f"{changeover_time(problem, schedule)} in each cycle"
     return found
 
 
+def changeover_time(problem: CyclicProblem, schedule: CyclicSchedule) -> str:
+    """All the setups of one cycle, in hours if the working calendar is known."""
+    total = sum(step.setup_time for step in machine_order(problem, schedule))
+    hours = working_hours(problem.time_unit, problem.calendar)
+    return f"{figure(round(total * hours, 2))} hours" if hours else span(problem, total)
+
+
 def doubts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> list[str]:
+    notes = _absurdities(problem, schedule, details)
+    notes += [f"Warning: {warning}" for warning in detours(problem.in_demand())]
+    if columns := " and ".join(filter(problem.uses, FOR_ROLLOUT)):
+        notes.append(f"A wheel takes no account of {columns}: that is left to `lotwise rollout`.")
+    return notes
+
+
+def _absurdities(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> list[str]:
     runs = Counter(run.item for run in schedule.runs)
     usual = schedule.cycle_length / median(runs.values())
     costs, check = details["costs"], "Check the units in the table's headers."
@@ -65,7 +85,10 @@ def doubts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -
                 f"Warning: a typical item runs every {span(problem, usual)}, which is unusual. "
                 f"{check}"
             ]
-    elif problem.utilization < 0.95 and costs["holding"] > LOPSIDED * costs["setup"] > 0:
+    elif (
+        problem.utilization < 0.95
+        and costs["holding"] - safety_cost(problem) > LOPSIDED * costs["setup"] > 0
+    ):
         return [
             f"Warning: the setup times force such long runs that holding costs "
             f"{costs['holding'] / costs['setup']:,.0f} times as much as the setups. Are the setup "
@@ -75,20 +98,41 @@ def doubts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -
 
 
 def sheets(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> dict[str, Sheet]:
-    opening = details.get("opening_stock")
-    return (
-        {"Opening stock": Sheet([("item", "opening_stock"), *opening.items()])} if opening else {}
-    )
+    found = {}
+    if opening := details.get("opening_stock"):
+        found["Opening stock"] = Sheet([("item", "opening_stock"), *opening.items()])
+    if simpler := details.get("alternatives"):
+        found["Simpler wheels"] = Sheet([list(simpler[0]), *(list(w.values()) for w in simpler)])
+    return found
 
 
-def baseline(problem: CyclicProblem) -> tuple[str, CyclicSchedule]:
+def baseline(problem: CyclicProblem) -> tuple[str, CyclicSchedule] | None:
+    if problem.has_changeovers:
+        return None  # The best order needs a solver. `auto` lists it among its simpler wheels.
     return "making every item once per cycle", rotation(problem.in_demand())
 
 
 def listings(
     problem: CyclicProblem, schedule: CyclicSchedule, details: Details, most: int
 ) -> list[Listing]:
-    return [_lot_sizes(problem, schedule, details, most), _runs(problem, schedule, most)]
+    tables = [_lot_sizes(problem, schedule, details, most), _runs(problem, schedule, most)]
+    return [*_simpler(problem, details), *tables]
+
+
+def _simpler(problem: CyclicProblem, details: Details) -> list[Listing]:
+    cost = sum(details.get("costs", {}).values())
+    rows = [
+        (
+            str(each["runs"]),
+            span(problem, each["cycle_length"]),
+            money(each["cost"]),
+            f"{each['cost'] / cost - 1:.2%}",
+        )
+        for each in details.get("alternatives", ())
+    ]
+    header = ("Simpler wheels: runs", "Cycle", "Cost", "Extra cost")
+    note = f"To get one of these, add its runs, as in -o max_runs={rows[0][0]}." if rows else ""
+    return [Listing("Simpler wheels", header, rows, len(rows), note=note)] if rows else []
 
 
 def _lot_sizes(

@@ -11,7 +11,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import Step, machine_order
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.kinds import canvas
-from lotwise.kinds.cyclic.summary import span
+from lotwise.kinds.cyclic.summary import changeover_time, span
 from lotwise.kinds.listing import counted
 
 MOST_NAMED = 30  # Lines of the key that fit beside the ring.
@@ -41,7 +41,7 @@ def product_wheel(problem: CyclicProblem, timeline: CyclicSchedule, ax: Axes | N
     ax.text(0, 0, f"{centre}\nfrom the top", ha="center", va="center")
     ax.set(xlim=(-1.25, 3.1), ylim=(-1.25, 1.25), aspect="equal")
     ax.axis("off")
-    _key(ax, problem, steps, marks, short)
+    _key(ax, problem, steps, marks, short, changeover_time(problem, timeline))
     return ax
 
 
@@ -61,7 +61,7 @@ def _mark_runs(ax: Axes, steps: list[Step], marks: list[str], cycle: float) -> N
 
 
 def _key(
-    ax: Axes, problem: CyclicProblem, steps: list[Step], marks: list[str], short: bool
+    ax: Axes, problem: CyclicProblem, steps: list[Step], marks: list[str], short: bool, setups: str
 ) -> None:
     runs, handles = Counter(step.item for step in steps), []
     for i, item in enumerate(problem.items[:MOST_NAMED]):
@@ -70,7 +70,10 @@ def _key(
         handles.append(Patch(color=COLOURS[i % len(COLOURS)], label=text))
     if (more := len(problem) - MOST_NAMED) > 0:
         handles.append(Patch(color="none", label=f"and {more:,} more, in the table's order"))
-    handles += [Patch(color=SETUP, label="setup"), Patch(color=IDLE, label="idle")]
+    handles += [
+        Patch(color=SETUP, label=f"setup ({canvas.label(setups)})"),
+        Patch(color=IDLE, label="idle"),
+    ]
     size = 9 if len(handles) <= 22 else 7
     ax.legend(
         handles=handles, loc="center left", bbox_to_anchor=(0.58, 0.5), frameon=False, fontsize=size

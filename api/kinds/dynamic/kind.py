@@ -29,7 +29,9 @@ def _prepare(problem: DynamicProblem, method: Method) -> DynamicProblem:
     return problem
 
 
-def _run(problem: DynamicProblem, solve: Solve, search: Search, window: int | None) -> Outcome:
+def _run(
+    problem: DynamicProblem, method: Method, solve: Solve, search: Search, window: int | None
+) -> Outcome:
     solve = partial(_with_lead_times, solve)
     return solve(problem, search) if window is None else rolling(problem, search, solve, window)
 
@@ -81,7 +83,8 @@ DYNAMIC = Kind(
     replay=replay,
     verify=verify_rounded,
     lower_bound=_lower_bound,
-    has_optimum=True,
+    saving_seconds=10.0,
+    usually_compared=lambda problem: True,
     heading=summary.heading,
     totals=summary.totals,
     cost_unit=lambda problem: "",

@@ -58,7 +58,9 @@ class GroupCycle:
     def timing(self, frequencies: Frequencies) -> Timing:
         runs = self.sequence(frequencies)
         # Equation 5: no idle time before a group's first run, unless no other run exists.
-        shares = np.ones(len(runs.items)) if runs.changes.all() else 1.0 * ~runs.changes
+        groups = self.problem.group_index[runs.items]
+        stays = groups == np.roll(groups, 1)
+        shares = 1.0 * stays if stays.any() else np.ones(len(runs.items))
 
         def at(cycle: float) -> Timing:
             idle = shares / shares.sum() * runs.idle_within(cycle)

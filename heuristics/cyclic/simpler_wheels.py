@@ -1,0 +1,139 @@
+"""The caps on a wheel, and the cheapest wheel found for each number of runs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lotwise.core.cyclic.bounds import shortest_cycle
+from lotwise.core.cyclic.limits import SLACK, cover_limits
+from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.cyclic.replay import replayed_cost
+from lotwise.core.cyclic.setups import cheapest_entries
+from lotwise.core.errors import InfeasibleError, InputError
+from lotwise.core.search import Outcome, Search
+from lotwise.core.values import figure, money, rounded_up
+from lotwise.models.cyclic.timing import Timing, require_cycle
+
+LEVELS = (0.005, 0.02, 0.05, 0.1, math.inf)  # The simplest wheel within each of these is shown.
+WORTH_A_RUN = 1e-8  # A longer cycle has to save more than rounding error to be worth running.
+
+
+class Caps(NamedTuple):
+    """The most runs, and the range of the cycle's length."""
+
+    runs: float = math.inf
+    shortest: float = 0.0
+    longest: float = math.inf
+
+
+def checked_caps(
+    problem: CyclicProblem,
+    max_runs: int | None,
+    max_cycle: float | None,
+    cycle_length: float | None,
+) -> Caps:
+    if max_runs is not None and max_runs < len(problem):
+        raise InfeasibleError(
+            f"max_runs={max_runs} cannot be met: every item in demand needs a run. "
+            f"The smallest that can is {len(problem)}."
+        )
+    if cycle_length and max_cycle and cycle_length > max_cycle:
+        raise InputError(f"cycle_length={cycle_length:g} is above max_cycle={max_cycle:g}.")
+    name, longest = ("cycle_length", cycle_length) if cycle_length else ("max_cycle", max_cycle)
+    plain = problem.replace(setup_time=cheapest_entries(problem)[0])
+    needed = shortest_cycle(plain.replace(group_setup_time=0) if plain.has_changeovers else plain)
+    lots = cover_limits(problem)[0]
+    if longest and needed < lots.max() > longest * (1 + SLACK):
+        raise InfeasibleError(
+            f"{name}={longest:g} cannot be met: the min_lot of item "
+            f"{problem.items[lots.argmax()]!r} "
+            f"lasts longer. The smallest that can is {rounded_up(lots.max())}."
+        )
+    require_cycle(needed, longest, "the setups for one run of each item", name)
+    return Caps(max_runs or math.inf, cycle_length or 0.0, longest or math.inf)
+
+
+@dataclass(frozen=True)
+class _Wheel:
+    runs: int
+    cost: float
+    build: Callable[[], Outcome]
+
+
+class Frontier:
+    """Wheels by rising runs and falling cost. `within` asks for the simplest near the cheapest."""
+
+    def __init__(self, problem: CyclicProblem, search: Search, within: float | None = None) -> None:
+        self.problem, self.search, self.within = problem, search, within
+        self._wheels: list[_Wheel] = []
+
+    @property
+    def cost(self) -> float:
+        return self._wheels[-1].cost if self._wheels else math.inf
+
+    def offer_timing(self, timing: Timing) -> None:
+        self._offer(
+            _Wheel(
+                len(timing.items),
+                timing.cost,
+                lambda: Outcome(timing.schedule(self.problem, from_first_item=True)),
+            )
+        )
+
+    def offer(self, outcome: Outcome) -> None:
+        if (cost := replayed_cost(self.problem, outcome.schedule)) < math.inf:
+            self._offer(_Wheel(len(outcome.schedule.runs), cost, lambda: outcome))
+
+    def _offer(self, new: _Wheel) -> None:
+        kept: list[_Wheel] = []
+        for wheel in sorted([*self._wheels, new], key=lambda wheel: (wheel.runs, wheel.cost)):
+            if not kept or wheel.cost * (1 + WORTH_A_RUN * wheel.runs) < kept[-1].cost:
+                kept.append(wheel)
+        self._wheels = kept
+        self.search.record(self.cost, lambda: self._simplest(self.within or 0).build().schedule)
+
+    def _simplest(self, within: float) -> _Wheel:
+        fixed = self.search.fixed_cost
+        most = (self.cost + fixed) * (1 + within) - fixed
+        return next((wheel for wheel in self._wheels if wheel.cost <= most), self._wheels[-1])
+
+    def sequence(self, most_runs: int) -> list[str]:
+        """The items of the cheapest wheel with no more runs than this, if there is one."""
+        fitting = [wheel for wheel in self._wheels if wheel.runs <= most_runs]
+        return [run.item for wheel in fitting[-1:] for run in wheel.build().schedule.runs]
+
+    def walks(self) -> int:
+        """Of every eight, how many look for simpler wheels."""
+        return 0 if not self._wheels else 4 if self.within else 1
+
+    def next_cap(self, rng: np.random.Generator, items: int) -> int:
+        """A number of runs for which a better wheel would be of use."""
+        if self.within and rng.random() < 0.8:
+            return max(items, self._simplest(self.within).runs - int(rng.geometric(0.4)))
+        return int(items * (self._wheels[-1].runs / items) ** max(rng.uniform(-0.25, 0.8), 0))
+
+    def outcome(self) -> Outcome | None:
+        if not self._wheels:
+            return None
+        chosen, fixed, simpler = self._simplest(self.within or 0), self.search.fixed_cost, []
+        shown = {wheel.runs: wheel for wheel in map(self._simplest, LEVELS)}
+        for wheel in (wheel for runs, wheel in shown.items() if runs < chosen.runs):
+            schedule = wheel.build().schedule
+            if (cost := replayed_cost(self.problem, schedule) + fixed) < math.inf:
+                simpler.append(
+                    {
+                        "runs": len(schedule.runs),
+                        "cycle_length": schedule.cycle_length,
+                        "cost": cost,
+                    }
+                )
+        outcome, best = chosen.build(), self._wheels[-1]
+        notes = (
+            f"This is the wheel with the fewest runs that was found within "
+            f"{figure(100 * (self.within or 0))}% of the cheapest, which has {best.runs} runs and "
+            f"costs {money(best.cost + fixed)}.",
+        ) * (chosen is not best)
+        return replace(outcome, details={**outcome.details, "alternatives": simpler}, notes=notes)

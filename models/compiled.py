@@ -1,0 +1,112 @@
+"""Inner loops compiled by numba, and the threads that run them. Import it only for a search."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from threading import Lock
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from lotwise.core.search import Search
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+NOTICE = "lotwise is compiling its search. That is done once, and may take half a minute."
+_lock, _tried = Lock(), set[Callable[[], Any]]()
+
+
+def kernel(function: Function) -> Function:
+    """Compiled, cached on disk, and free of the GIL. Its caller must supply every array.
+
+    Without arrays of its own it needs no reference counts, which would double the cost of a call.
+    """
+    # Sums may be reordered, but infinity must stay meaningful.
+    options = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "error_model": "numpy"}
+    compiled = numba.njit(function, nogil=True, _nrt=False, **options)
+    with suppress(
+        RuntimeError
+    ):  # If no folder can be written to, each process compiles for itself.
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+@kernel
+def seed_random(seed: int) -> None:
+    """Each thread has its own random numbers in compiled code."""
+    np.random.seed(seed)  # noqa: NPY002
+
+
+@kernel
+def chance() -> float:
+    return np.random.random()  # noqa: NPY002
+
+
+@kernel
+def below(count: int) -> int:
+    """A random whole number from 0 to `count` - 1."""
+    return int(chance() * count)
+
+
+@kernel
+def exponential(mean: float) -> float:
+    return float(-mean * np.log(1 - chance()))
+
+
+class _Notice(event.Listener):
+    told = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.told:
+            print(NOTICE, file=sys.stderr, flush=True)
+        self.told = True
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def compile_first(search: Search, trial: Callable[[], Any]) -> None:
+    """Run a tiny `trial` of the kernels once. Compiling them is off the clock."""
+    before = search.elapsed
+    with _lock:
+        if trial not in _tried:
+            with event.install_listener("numba:compile", notice := _Notice()):
+                trial()
+            _tried.add(trial)
+            if not notice.told:
+                return
+    search.refund(search.elapsed - before)
+
+
+def cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+class Crew:
+    """Runs jobs on all the cores. A kernel returns its best so far once `stop[0]` is set."""
+
+    def __init__(self, search: Search, pool: ThreadPoolExecutor) -> None:
+        self.search, self.pool, self.stop = search, pool, np.zeros(1, np.int64)
+
+    def run(self, jobs: Sequence[Callable[[], Any]], reserve: float = 0.0) -> list[Any]:
+        """Their results in order, without those that time left no room to begin."""
+        futures = [self.pool.submit(job) for job in jobs]
+        if wait(futures, min(max(self.search.remaining - reserve, 0), 1e6)).not_done:
+            self.stop[0] = 1
+            for future in futures[1:]:
+                future.cancel()
+        return [future.result() for future in futures if not future.cancelled()]
+
+
+@contextmanager
+def crew(search: Search) -> Iterator[Crew]:
+    team = Crew(search, ThreadPoolExecutor(cores()))
+    try:
+        yield team
+    finally:
+        team.stop[0] = 1
+        team.pool.shutdown(cancel_futures=True)

@@ -1,0 +1,48 @@
+"""The method `sequence`: the best timing of an order of runs that the user gives."""
+
+import math
+from collections.abc import Sequence
+
+from lotwise.core.cyclic.limits import has_limits
+from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.cyclic.replay import replay
+from lotwise.core.errors import UndecidedError
+from lotwise.core.options import Positive
+from lotwise.core.search import Outcome, Search
+from lotwise.models.cyclic.timing import require_cycle, sequence_of
+
+
+def timed_sequence(
+    problem: CyclicProblem,
+    search: Search,
+    *,
+    sequence: Sequence[str],
+    max_cycle: Positive | None = None,
+    cycle_length: Positive | None = None,
+) -> Outcome:
+    """Time your own sequence of runs, such as `A,B,A,C`, as Dobson and Zipkin do.
+
+    `max_cycle` caps the cycle's length, and `cycle_length` fixes it.
+    """
+    runs, longest = sequence_of(problem, sequence), cycle_length or max_cycle or math.inf
+    name = "cycle_length" if cycle_length else "max_cycle"
+    require_cycle(runs.shortest, longest, "this sequence's setups", name)
+    among = "timings of this sequence that start each run at zero stock"
+    among += " within the cap" * (longest < math.inf)
+    plain = runs.best(longest)
+    if not (has_limits(problem) or cycle_length):
+        return Outcome(plain.schedule(problem), among=among, bound=runs.bound(plain, longest))
+
+    with search.starting():
+        from lotwise.models.compiled import compile_first
+        from lotwise.models.cyclic.wheels.limited_timing import limited_timing, trial
+        from lotwise.models.cyclic.wheels.line import line_of
+
+        compile_first(search, trial)
+    line = line_of(problem, cycle_length or 0.0, longest)
+    line.items["repeats"] = True
+    timing, bound = limited_timing(problem, line, runs.items)
+    if timing is None:
+        faults = " ".join(replay(problem, plain.schedule(problem)).reasons[:3])
+        raise UndecidedError(f"None of the {among} keeps all the limits. {faults}".strip())
+    return Outcome(timing.schedule(problem), among=among, bound=bound)

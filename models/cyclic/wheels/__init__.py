@@ -1,0 +1,1 @@
+"""Bounds and exact methods for wheels with changeovers and limits on their lots."""

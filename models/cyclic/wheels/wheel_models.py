@@ -1,0 +1,139 @@
+"""Mixed-integer models of the best wheel: with every item once, or with a given number of runs.
+
+Both are in units of a typical cycle and its cost. Their objective is Dinkelbach's: the cost of one
+cycle less `rate` times its length. `wheel_solver.py` finds the rate at which that is 0.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from lotwise.core.cyclic.limits import cover_limits, require_no_conflict
+from lotwise.core.cyclic.problem import CyclicProblem, solvable
+from lotwise.core.cyclic.setups import free_repeats, setup_tables, typical_scale
+from lotwise.core.options import Count, checked
+
+Pairs = dict[tuple[str, str], float]
+
+
+def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
+    """The best order in which to make every item once. Use `solve_wheel`.
+
+    It is a travelling salesman's tour whose time matters as well as its cost, since long
+    changeovers force a long cycle. `follows[a, b]` is 1 if item b comes right after item a, and
+    `cycle` is the cycle's length in multiples of `time_unit`.
+
+    Args:
+        problem: A cyclic problem.
+    """
+    model, time, cost = _wheel("Common cycle", problem, repeats=False)
+    problem, unit, items = model.problem, model.time_unit.value, model.problem.items
+    least, most = cover_limits(problem)
+    model.cycle.bounds = max(least.max() / unit, 1e-6), most.min() / unit
+    model.follows = pyo.Var(list(cost), domain=pyo.Binary)
+    model.leaves = pyo.Constraint(items, rule=lambda m, a: sum(m.follows[a, :]) == 1)
+    model.enters = pyo.Constraint(items, rule=lambda m, b: sum(m.follows[:, b]) == 1)
+    setting_up = sum(time[pair] * model.follows[pair] for pair in time)
+    model.setups_fit = pyo.Constraint(expr=setting_up <= (1 - problem.utilization) * model.cycle)
+
+    # Miller, Tucker and Zemlin's places rule out separate loops. The solver adds stronger cuts.
+    model.place = pyo.Var(items[1:], bounds=(1, len(items) - 1))
+    model.one_loop = pyo.ConstraintList()
+    for a, b in (pair for pair in cost if items[0] not in pair):
+        slack = (len(items) - 1) * (1 - model.follows[a, b])
+        model.one_loop.add(model.place[b] >= model.place[a] + 1 - slack)
+    setups = sum(cost[pair] * model.follows[pair] for pair in cost)
+    return _priced(model, setups, [(1.0, model.cycle, 1)], np.geomspace(0.3, 10, 60))
+
+
+def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
+    """The best wheel with exactly so many runs, each from the least stock. Use `solve_wheel`.
+
+    `makes[a, p]` is 1 if run p is of item a, and `covers[a, p]` is the time that its lot lasts, in
+    multiples of `time_unit`. The cycle is at most `runs` times the longest sensible common cycle.
+    HiGHS needs long for more than six or seven runs, so `exact` lists the sequences instead.
+
+    Args:
+        problem: A cyclic problem.
+        runs: The number of runs.
+    """
+    model, time, cost = _wheel("Wheel", problem, repeats=True)
+    problem, unit, items = model.problem, model.time_unit.value, model.problem.items
+    places = range(checked("runs", runs, Count))
+    least, most = (dict(zip(items, limit / unit)) for limit in cover_limits(problem))
+    load, spare = dict(zip(items, problem.load)), 1 - problem.utilization
+    longest = runs * max(
+        math.sqrt(2 * len(items) * max(cost.values())),
+        len(items) * max(time.values()) / spare,
+        *least.values(),
+    )
+    model.makes = pyo.Var(items, places, domain=pyo.Binary)
+    model.change = pyo.Var(list(cost), places, bounds=(0, 1))  # From run p to the next.
+    model.covers = pyo.Var(items, places, domain=pyo.NonNegativeReals)
+    model.lasts = pyo.Var(items, places, domain=pyo.NonNegativeReals)  # The stock as run p starts.
+    model.length = pyo.Var(places, domain=pyo.NonNegativeReals)  # Until the next run starts.
+    model.rules = pyo.ConstraintList()
+    add = model.rules.add
+    for p in places:
+        after = (p + 1) % runs
+        add(sum(model.makes[:, p]) == 1)
+        busy = sum(load[a] * model.covers[a, p] for a in items)
+        add(model.length[p] >= busy + sum(time[pair] * model.change[*pair, p] for pair in time))
+        for a in items:
+            add(sum(model.change[a, :, p]) == model.makes[a, p])
+            add(sum(model.change[:, a, p]) == model.makes[a, after])
+            add(model.lasts[a, after] == model.lasts[a, p] + model.covers[a, p] - model.length[p])
+            add(model.lasts[a, p] <= longest * (1 - model.makes[a, p]))
+            add(model.covers[a, p] <= min(most[a], longest) * model.makes[a, p])
+            add(model.covers[a, p] >= least[a] * model.makes[a, p])
+    for a in items:
+        add(sum(model.makes[a, :]) >= 1)
+    add(model.makes[items[0], 0] == 1)
+    add(model.cycle == sum(model.length.values()))
+    weight = dict(zip(items, problem.holding_factor / problem.holding_factor.sum()))
+    squares = [(weight[a], model.covers[a, p], model.makes[a, p]) for a, p in model.covers]
+    setups = sum(cost[pair] * model.change[*pair, p] for pair in cost for p in places)
+    return _priced(model, setups, squares, np.geomspace(0.1, 4, 14))
+
+
+def _wheel(name: str, problem: CyclicProblem, repeats: bool) -> tuple[Any, Pairs, Pairs]:
+    """The bare model, and the times and costs of the changeovers that are allowed."""
+    require_no_conflict(problem := solvable(problem))
+    (unit, money), (times, costs), items = (
+        typical_scale(problem),
+        setup_tables(problem),
+        problem.items,
+    )
+    may_repeat = (repeats & ~free_repeats(problem)) | (len(items) == 1)
+    pairs: Mapping[tuple[str, str], tuple[int, int]] = {
+        (items[i], items[j]): (i, j)
+        for i, j in np.argwhere(np.isfinite(costs))
+        if i != j or may_repeat[i]
+    }
+    model = pyo.ConcreteModel(name)
+    model.problem, model.cycle = problem, pyo.Var(bounds=(1e-6, None))
+    model.time_unit, model.cost_unit = pyo.Param(initialize=unit), pyo.Param(initialize=money)
+    time = {pair: float(times[at] / unit) for pair, at in pairs.items()}
+    return model, time, {pair: float(costs[at] / unit / money) for pair, at in pairs.items()}
+
+
+def _priced(model: Any, setups: Any, squares: list[tuple[float, Any, Any]], points: Any) -> Any:
+    """Each of `squares` is a weight, a variable, and a binary without which that is 0."""
+    model.squares, model.tangents = squares, pyo.ConstraintList()
+    model.square = pyo.Var(range(len(squares)), domain=pyo.NonNegativeReals)
+    for k in model.square:
+        for point in points.tolist():
+            add_tangent(model, k, point)
+    model.setups, model.rate = pyo.Expression(expr=setups), pyo.Param(initialize=1, mutable=True)
+    holding = sum(weight * model.square[k] / 2 for k, (weight, _, _) in enumerate(squares))
+    model.cycle.setub(min(model.cycle.ub or math.inf, 1e4))
+    model.excess = pyo.Objective(expr=model.setups + holding - model.rate * model.cycle)
+    return model
+
+
+def add_tangent(model: Any, k: int, point: float) -> None:
+    _, variable, used = model.squares[k]
+    model.tangents.add(model.square[k] >= 2 * point * variable - point**2 * used)
