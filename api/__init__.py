@@ -22,9 +22,12 @@ if TYPE_CHECKING:
         UndecidedError,
     )
     from lotwise.core.result import Result
+    from lotwise.core.rollout.result import Rollout
+    from lotwise.core.rollout.run_list import PlannedRun, Shortage
     from lotwise.core.verdict import Verdict
     from lotwise.experiments import Trial, compare, solve_many
     from lotwise.loading import load, load_schedule
+    from lotwise.rolling_out import rollout
     from lotwise.saving import save
     from lotwise.serial import from_json, to_json
     from lotwise.solving import solve
@@ -44,6 +47,9 @@ else:
             "core.verdict": "Verdict",
             "experiments": "Trial compare solve_many",
             "loading": "load load_schedule",
+            "core.rollout.result": "Rollout",
+            "core.rollout.run_list": "PlannedRun Shortage",
+            "rolling_out": "rollout",
             "saving": "save",
             "solving": "solve",
             "verifying": "verify",
@@ -62,8 +68,11 @@ __all__ = [
     "Lot",
     "LotPlan",
     "LotwiseError",
+    "PlannedRun",
     "Result",
+    "Rollout",
     "Run",
+    "Shortage",
     "Trial",
     "UndecidedError",
     "Verdict",
@@ -72,6 +81,7 @@ __all__ = [
     "from_json",
     "load",
     "load_schedule",
+    "rollout",
     "save",
     "solve",
     "solve_many",

@@ -89,7 +89,9 @@ def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:
         **reading: Any of `load`'s keywords, such as `sheet` or `hours_per_day`.
     """
     with collecting() as notes:
-        schedule = read_schedule(source, problem, FORMATS, _settings(reading))
+        known = dict(getattr(problem, "calendar", {}))
+        given = {name: value for name, value in reading.items() if value is not None}
+        schedule = read_schedule(source, problem, FORMATS, _settings(known | given))
     if notes.ignored or notes.assumed:
         vars(schedule)["_notes"] = notes
     return schedule

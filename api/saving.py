@@ -2,6 +2,7 @@
 
 from lotwise.core.errors import InputError, shortened
 from lotwise.core.result import Problem, Result, problem_of
+from lotwise.core.rollout.result import Rollout
 from lotwise.core.verdict import Verdict
 from lotwise.files.writing.columns import csv_of, rows_of
 from lotwise.files.writing.sheets import Sheet, xlsx_bytes
@@ -17,7 +18,7 @@ def save(subject: Result | Verdict, path: PathName, *, problem: Problem | None =
     """Write a result or a verdict to a file, whole or not at all.
 
     Args:
-        subject: What `solve` or `verify` returned.
+        subject: What `solve`, `verify` or `rollout` returned.
         path: The file. Its ending chooses the form: .json, .csv, .xlsx, .png, .svg or .html.
         problem: For a verdict, the problem that it is about. JSON does without.
     """
@@ -25,9 +26,9 @@ def save(subject: Result | Verdict, path: PathName, *, problem: Problem | None =
     if file_type == "json":
         return write_whole(path, to_json(subject).encode() + b"\n")
     if problem is None:
-        if not isinstance(subject, Result):
+        if not isinstance(subject, Result | Rollout):
             raise InputError("To save a verdict in this form, give its problem too.")
-        problem = problem_of(subject)
+        problem = subject.problem if isinstance(subject, Rollout) else problem_of(subject)
     if subject.schedule is None and file_type != "html":
         raise InputError(f"There is no schedule to put in {path}. Use .json or .html.")
     return write_whole(path, _contents(problem, subject, file_type))
@@ -39,7 +40,7 @@ def _contents(problem: Problem, subject: Result | Verdict, file_type: str) -> by
 
         return report_html(problem, subject).encode(errors="replace")
     assert subject.schedule is not None
-    kind = kind_of(problem)
+    kind = kind_of(problem, subject.schedule)
     columns = kind.files.schedule_columns(subject.schedule)
     if file_type == "csv":
         return csv_of(columns)
@@ -52,7 +53,7 @@ def _contents(problem: Problem, subject: Result | Verdict, file_type: str) -> by
         notes = [f"{name}: {line}" for name, line in lines if name in ("Ignored", "Assumed")]
         title = f"{kind.heading(problem)}: {outcome}"
         return picture(panels(problem, subject)[:2], file_type, title, shortened(notes, 8))
-    lines += [("Note", note) for note in shortened(subject.notes)]
+    lines += [("Note", n) for n in shortened([*getattr(subject, "reasons", ()), *subject.notes])]
     tables = {
         "Schedule": Sheet(rows_of(columns)),
         "Summary": Sheet([("Problem", kind.heading(problem)), *lines]),

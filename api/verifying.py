@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
 from lotwise.core.cyclic.periods import whole_numbers
@@ -9,11 +10,14 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InfeasibleError, InputError, UndecidedError
 from lotwise.core.options import Positive, checked
 from lotwise.core.result import Problem
+from lotwise.core.rollout.run_list import RunList
 from lotwise.core.search import Search
 from lotwise.core.verdict import Verdict
+from lotwise.files.reading.notes import Notes
 from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit, first_fit_check
 from lotwise.kinds.table import kind_of, require_kind
 from lotwise.loading import load, load_schedule, notes_of
+from lotwise.placing import Placing
 from lotwise.solving import solve
 
 Check = Literal["vemuganti", "elmaghraby", "first-fit"]
@@ -29,6 +33,12 @@ def verify(
     tolerance: float | None = None,
     saving: bool = False,
     time_limit: float | None = None,
+    horizon: float | None = None,
+    weeks: float | None = None,
+    running: str | None = None,
+    start: datetime | str | None = None,
+    shifts: Sequence[str] | str = (),
+    closed: Sequence[date | str] | date | str = (),
 ) -> Verdict:
     """Judge a schedule by playing it through, or decide whether multipliers fit the machine.
 
@@ -45,13 +55,27 @@ def verify(
             `details["optimum"]`.
         time_limit: Seconds for an exact check (by default 60), or for `saving` (by default 10,
             and 3 for a cyclic problem).
+        horizon: For a run list, as in `rollout`. A table of runs is read as a run list if it has
+            dates, or if this or any of the following is given. A saved rollout knows its own.
+        weeks: Likewise.
+        running: Likewise.
+        start: Likewise.
+        shifts: Likewise.
+        closed: Likewise.
     """
-    problem = load(problem)
+    placing = Placing(horizon, weeks, running, start, shifts, closed)
+    problem = placing.problem(problem) if placing else load(problem)
     if schedule is not None and multipliers is None and basic_period is None:
         kind = kind_of(problem)
         if tolerance is not None:
             tolerance = checked("tolerance", tolerance, Annotated[float, (0, 1e30)])
-        schedule = load_schedule(schedule, problem)
+        schedule = load_schedule(schedule, problem, once=bool(placing))
+        if isinstance(schedule, RunList):
+            plan, assumed = placing.applied(problem, schedule)
+            verdict = kind_of(problem, plan).verify(problem, plan, tolerance)
+            return _with_notes(verdict, problem, notes_of(schedule), Notes(assumed=assumed))
+        if placing:
+            raise InputError("This is a wheel. --horizon and the flags like it are for a run list.")
         verdict = _with_notes(
             kind.verify(problem, schedule, tolerance), problem, notes_of(schedule)
         )

@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 SCRIPT = """
 import sys, lotwise
 problem, seconds, seed = lotwise.from_json(sys.stdin.read()), float(sys.argv[1]), int(sys.argv[2])
-assert lotwise.__version__ == "0.1.0"
+assert not hasattr(lotwise, "__version__"), "This is not the first release."
 print(lotwise.solve(problem, time_limit=seconds, seed=seed).cost)
 """
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import basic_periods
 import dynamic_demand
 import reading
+import run_lists
 import time_limits
 import varying_lots
 import wheels
@@ -26,6 +27,7 @@ BENCHMARKS = {
         wheels.large_lines,
         wheels.exact,
         wheels.start_up,
+        run_lists.run_lists,
         basic_periods.checks,
         basic_periods.basic_period,
         basic_periods.les,

@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.rollout.run_list import RunList
 
-Schedule = CyclicSchedule | LotPlan
+Schedule = CyclicSchedule | LotPlan | RunList
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,13 +2,17 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lotwise.core.errors import InputError, LotwiseError
 from lotwise.core.result import Problem, Result
+from lotwise.core.rollout.result import Rollout
+from lotwise.core.rollout.run_list import in_pallets
 from lotwise.core.search import Progress
 from lotwise.core.verdict import Schedule, Verdict
 from lotwise.files.formats import Format
+from lotwise.files.rollout.saved import RUN_LIST
 
 FORMAT = 1
 
@@ -16,6 +20,7 @@ Saved = Problem | Schedule | Result | Verdict
 
 _NEEDED = ("method", "status", "cost", "lower_bound", "seconds")
 _VERDICT = ("verdict", "cost", "details", "ignored", "assumed")
+_AT_THE_TOP = ("shortages", "closing_stock")  # Of a rollout.
 _RESULT = (*_NEEDED, "among", "class_bound", "details", "ignored", "assumed")
 
 
@@ -30,7 +35,7 @@ class SavedFiles:
     """Writes and reads results and verdicts, and the problems and schedules of these formats."""
 
     def __init__(self, formats: Sequence[Format]) -> None:
-        self._codecs = [codec for each in formats for codec in (each.schedule, each.problem)]
+        self._codecs = [RUN_LIST, *(c for each in formats for c in (each.schedule, each.problem))]
 
     def to_dict(self, value: Saved) -> dict[str, Any]:
         return {"format": FORMAT, **self._body(value)}
@@ -44,6 +49,16 @@ class SavedFiles:
                 "schedule": self._body(value.schedule),
                 "problem": None if value.problem is None else self._body(value.problem),
             }
+        if isinstance(value, Rollout):
+            details = dict(value.details)
+            found = {key: details.pop(key) for key in _AT_THE_TOP}
+            rest = {key: getattr(value, key) for key in (*_VERDICT, "reasons", "notes")}
+            return (
+                self._body(value.schedule)
+                | found
+                | rest
+                | {"details": details, "problem": self._body(value.problem)}
+            )
         if isinstance(value, Verdict):
             schedule = None if value.schedule is None else self._body(value.schedule)
             return vars(value) | {"schedule": schedule}
@@ -81,6 +96,8 @@ class SavedFiles:
             raise InputError(f"The JSON does not have the expected shape: {error}.") from None
 
     def _build(self, data: Mapping[str, Any]) -> Any:
+        if RUN_LIST.recognises(data) and "problem" in data:
+            return self._rollout(data)
         for codec in self._codecs:
             if codec.recognises(data):
                 return codec.from_dict(data)
@@ -100,4 +117,21 @@ class SavedFiles:
             progress=tuple(Progress(*point) for point in data.get("progress", ())),
             problem=self._build(data["problem"]) if data.get("problem") else None,
             **shared,
+        )
+
+    def _rollout(self, data: Mapping[str, Any]) -> Rollout:
+        problem, plan = self._build(data["problem"]), RUN_LIST.from_dict(data)
+        pallets = dict(zip(problem.items, problem.lot_multiple.tolist()))
+        runs = [
+            replace(run, pallets=in_pallets(run.quantity, pallets.get(run.item, 0)))
+            for run in plan.runs
+        ]
+        details = {**data["details"], **{key: data[key] for key in _AT_THE_TOP}}
+        return Rollout(
+            **{key: data[key] for key in _VERDICT if key != "details"},
+            details=details,
+            reasons=tuple(data["reasons"]),
+            notes=tuple(data["notes"]),
+            schedule=replace(plan, runs=tuple(runs)),
+            problem=problem,
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
+from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, unknown, with_reading_notes
 from lotwise.core.result import Problem, Result
 from lotwise.core.verdict import Schedule, Verdict
@@ -19,6 +20,7 @@ from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.sources import files_of, grids_of
 from lotwise.files.reading.table import ABOVE, SET, Column, Table
 from lotwise.files.reading.vocabulary import PROBLEM, SCHEDULE, plain_words
+from lotwise.files.rollout.run_table import read_run_list
 from lotwise.files.saved import SavedFiles
 
 _LABELS = {"item", "period", "uom"}
@@ -191,6 +193,7 @@ def _format(tables: list[Table], formats: Sequence[Format], settings: Settings) 
 def read_schedule(
     source: Any, problem: Problem, formats: Sequence[Format], settings: Settings
 ) -> Any:
+    """A table of runs is a run list if it has dates, or if `settings.once` says so."""
     own = next(each for each in formats if isinstance(problem, each.problem.type))
     headers, found = Headers(SCHEDULE, settings.columns), source
     if not isinstance(source, Schedule | Result | Verdict):
@@ -199,6 +202,8 @@ def read_schedule(
         table = read_table(_schedule_grid(found, headers), headers, settings)
         _check_flags([table], settings)
         _set_values([table], settings)
+        if isinstance(problem, CyclicProblem) and (settings.once or "begins" in table.named):
+            return read_run_list(table, problem, settings)
         return own.read_schedule(table, problem, settings)
     if not isinstance(schedule := getattr(found, "schedule", found), Schedule):
         raise InputError("This holds no schedule: give a result, or a table of runs or lots.")

@@ -17,7 +17,8 @@ def outputs(notebook):
 
 
 def printed(notebook):
-    assert [output.text for output in outputs(notebook) if output.get("name") == "stderr"] == []
+    errors = [output.text for output in outputs(notebook) if output.get("name") == "stderr"]
+    assert [text for text in errors if "is compiling" not in text] == []
     return "".join(output.get("text", "") for output in outputs(notebook))
 
 

@@ -41,6 +41,7 @@ def _options(
 for command in (
     planning.solve,
     planning.verify,
+    planning.rollout,
     planning.bound,
     inspecting.inspect,
     comparing.compare,

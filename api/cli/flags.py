@@ -2,13 +2,14 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from lotwise.core.errors import InputError
 
+Command = Callable[..., None]
 PROBLEM_HELP = "A file, a folder, - for standard input, or a name from `lotwise instances`."
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help=PROBLEM_HELP)]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
@@ -89,23 +90,55 @@ def _reading(
     return locals() | {"columns": pairs(columns, "--column"), "values": pairs(values, "--set")}
 
 
-def load(source: str, reading: dict[str, Any]) -> Any:
+def load(source: str, reading: dict[str, Any], shifts: Sequence[str] = ()) -> Any:
     import lotwise
+    from lotwise.core.rollout.shifts import with_shifts
 
+    reading |= {
+        name: reading[name] or value for name, value in with_shifts(reading, shifts).items()
+    }
     keywords = {name: value for name, value in reading.items() if name != "more"}
     return lotwise.load(source, *reading["more"] or (), **keywords)
 
 
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's parameter `reading` by the flags that say how to read a problem."""
-    shared = inspect.signature(_reading).parameters
-    own = [p for name, p in inspect.signature(command).parameters.items() if name != "reading"]
+def _placing(
+    horizon: Annotated[
+        float | None, _flag("T", "How far a run list goes, in the table's unit of time.")
+    ] = None,
+    weeks: Annotated[float | None, _flag("N", "The same in weeks.")] = None,
+    running: Annotated[
+        str | None, _flag("ITEM", "The item that the machine is set up for.")
+    ] = None,
+    start: Annotated[str | None, _flag("DATE", "When it begins, such as 2027-01-04T06:00.")] = None,
+    shifts: Annotated[
+        list[str] | None, _flag("HOURS", 'Such as "Mon-Fri 06:00-22:00". Repeat it.')
+    ] = None,
+    closed: Annotated[
+        list[str] | None, _flag("DATE[..DATE]", "Days without work. Repeat it.")
+    ] = None,
+) -> dict[str, Any]:
+    return locals() | {"shifts": shifts or (), "closed": closed or ()}
 
-    @functools.wraps(command)
-    def run(**flags: Any) -> None:
-        command(reading=_reading(**{name: flags.pop(name) for name in shared}), **flags)
 
-    parameters = [*own, *shared.values()]
-    vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+def _with_flags(name: str, group: Callable[..., Any]) -> Callable[[Command], Command]:
+    """Replaces a command's parameter `name` by the flags of `group`."""
+    shared = inspect.signature(group).parameters
+
+    def decorate(command: Command) -> Command:
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+
+        @functools.wraps(command)
+        def run(**flags: Any) -> None:
+            value = group(**{flag: flags.pop(flag) for flag in shared})
+            command(**{name: value}, **flags)
+
+        parameters = [*own, *shared.values()]
+        vars(run)["__signature__"] = inspect.Signature(parameters)
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+with_reading_flags = _with_flags("reading", _reading)
+with_placing_flags = _with_flags("placing", _placing)

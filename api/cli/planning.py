@@ -1,4 +1,4 @@
-"""The commands that work on one problem: solve, verify and bound."""
+"""The commands that work on one problem: solve, verify, rollout and bound."""
 
 import json
 import os
@@ -54,8 +54,10 @@ def solve(
 
 
 @flags.with_reading_flags
+@flags.with_placing_flags
 def verify(
     reading: dict[str, Any],
+    placing: dict[str, Any],
     source: flags.ProblemName,
     schedule: Annotated[
         str | None,
@@ -95,7 +97,8 @@ def verify(
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
     for_schedule = _schedule_flags(reading) | {"sheet": schedule_sheet}
-    problem = flags.load(source, reading)
+    problem = flags.load(source, reading, placing["shifts"])
+    for_schedule["once"] = any(placing.values())
     verdict = lotwise.verify(
         problem,
         None if schedule is None else lotwise.load_schedule(schedule, problem, **for_schedule),
@@ -105,9 +108,38 @@ def verify(
         tolerance=tolerance,
         saving=kind_of(problem).usually_compared(problem) if saving is None else saving,
         time_limit=time_limit,
+        **placing,
     )
     _deliver(problem, verdict, outputs, as_json)
     raise Exit(EXIT_STATUS[verdict.verdict])
+
+
+@flags.with_reading_flags
+@flags.with_placing_flags
+def rollout(
+    reading: dict[str, Any],
+    placing: dict[str, Any],
+    source: flags.ProblemName,
+    schedule: Annotated[
+        str | None, Argument(metavar="[SCHEDULE]", help="A saved wheel. [default: find one]")
+    ] = None,
+    time_limit: flags.TimeLimit = None,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    outputs: flags.Outputs = None,
+) -> None:
+    """Turn a wheel and today's stock into a run list.
+
+    It says what to run next, when, and how much, and what will run short.
+    """
+    from lotwise.views.terminal import progress_line
+
+    _check_outputs(outputs, source, schedule, *reading["more"] or ())
+    problem = flags.load(source, reading, placing["shifts"])
+    with progress_line("Planning"):
+        plan = lotwise.rollout(problem, schedule, time_limit=time_limit, seed=seed, **placing)
+    _deliver(plan.problem, plan, outputs, as_json)
+    raise Exit(EXIT_STATUS[plan.verdict])
 
 
 @flags.with_reading_flags

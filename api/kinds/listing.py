@@ -17,6 +17,12 @@ class Listing:
     labels: int = 1
     note: str = ""
     in_terminal: bool = True
+    own_page: bool = False
+    whole: bool = False  # Its columns belong together, so it is never cut into blocks.
+
+    @property
+    def wide(self) -> bool:
+        return len(self.header) - self.labels > 4 and not self.whole
 
     def blocks(self, fits: Callable[["Listing"], bool]) -> Iterator["Listing"]:
         """Its columns, a few at a time, each time beside the labels."""

@@ -14,10 +14,14 @@ from lotwise.kinds.kind import Charts
 def stock_chart(charts: Charts, problem: Any, schedule: Any, ax: Axes | None = None) -> Axes:
     ax, count = canvas.lanes(ax, problem.items, "Stock")
     curves = charts.stock_levels(problem, schedule)
+    floors = charts.floors(problem) if charts.floors else np.zeros(count)
     for i, (times, levels) in zip(range(count), curves):
-        low, high = min(levels.min(), 0), max(levels.max(), 0)
-        scale = 0.88 / (high - low or 1)
+        low, high, floor = min(levels.min(), 0), max(levels.max(), 0), floors[i]
+        scale = 0.88 / (max(high, floor) - low or 1)
         zero = -i - low * scale
+        if floor:
+            line = ax.axhline(zero + floor * scale, color="black", linestyle="--", linewidth=0.7)
+            canvas.legend(ax, handles=[line], labels=["safety stock"])
         ax.fill_between(
             times, zero, zero + np.maximum(levels, 0) * scale, color=BLUE, alpha=0.25, linewidth=0
         )

@@ -3,17 +3,20 @@
 from typing import Any
 
 from lotwise.core.errors import InputError
+from lotwise.core.rollout.run_list import RunList
 from lotwise.kinds.cyclic.kind import CYCLIC
 from lotwise.kinds.dynamic.kind import DYNAMIC
 from lotwise.kinds.kind import Kind
+from lotwise.kinds.rollout.kind import ROLLOUT
 
 # A table of data goes to the first kind that claims it.
 KINDS = {kind.name: kind for kind in (CYCLIC, DYNAMIC)}
 FORMATS = [kind.files for kind in KINDS.values()]
 
 
-def kind_of(problem: Any) -> Kind:
-    return KINDS[problem.kind]
+def kind_of(problem: Any, schedule: Any = None) -> Kind:
+    """A run list is for a cyclic problem, but is checked and shown in a way of its own."""
+    return ROLLOUT if isinstance(schedule, RunList) else KINDS[problem.kind]
 
 
 def require_kind(problem: Any, name: str, refusal: str) -> Any:

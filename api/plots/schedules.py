@@ -6,17 +6,20 @@ from matplotlib.axes import Axes
 
 from lotwise.core.errors import InputError
 from lotwise.core.result import Result, problem_of
+from lotwise.core.rollout.result import Rollout
+from lotwise.core.rollout.run_list import RunList
 from lotwise.core.verdict import Verdict
 from lotwise.kinds.cyclic import charts as cyclic
 from lotwise.kinds.dynamic import charts as dynamic
 from lotwise.kinds.load_chart import load_chart
+from lotwise.kinds.rollout import charts as rollout
 from lotwise.kinds.stock_chart import stock_chart
 from lotwise.kinds.table import kind_of, require_kind
 from lotwise.loading import load, load_schedule
 
 
 def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
-    """Setups and runs by item over one cycle. Runs that overlap are marked as a clash.
+    """Setups and runs by item over one cycle, or over a rollout. Clashes are marked.
 
     Args:
         subject: A result of a cyclic problem, or the problem itself.
@@ -24,6 +27,8 @@ def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes
         ax: The axes to draw on. By default a new figure is made.
     """
     problem, timeline = _unpack(subject, schedule, "cyclic")
+    if isinstance(timeline, RunList):
+        return rollout.gantt(problem, timeline, ax)
     if not isinstance(schedule, Verdict):
         schedule = kind_of(problem).replay(problem, timeline)
     return cyclic.gantt(problem, timeline, schedule.clashes, ax)
@@ -37,7 +42,10 @@ def product_wheel(subject: Any, schedule: Any = None, *, ax: Axes | None = None)
         schedule: With a problem: the schedule to draw, or a verdict on it.
         ax: The axes to draw on. By default a new figure is made.
     """
-    return cyclic.product_wheel(*_unpack(subject, schedule, "cyclic"), ax)
+    problem, timeline = _unpack(subject, schedule, "cyclic")
+    if isinstance(timeline, RunList):
+        raise InputError("A run list does not repeat, so it cannot be drawn as a ring.")
+    return cyclic.product_wheel(problem, timeline, ax)
 
 
 def lots(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
@@ -71,7 +79,7 @@ def stock_curves(subject: Any, schedule: Any = None, *, ax: Axes | None = None) 
         ax: The axes to draw on. By default a new figure is made.
     """
     problem, found = _unpack(subject, schedule)
-    return stock_chart(kind_of(problem).charts(), problem, found, ax)
+    return stock_chart(kind_of(problem, found).charts(), problem, found, ax)
 
 
 def period_loads(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
@@ -86,10 +94,11 @@ def period_loads(subject: Any, schedule: Any = None, *, ax: Axes | None = None) 
     """
     problem, found = _unpack(subject, schedule)
     details = getattr(subject if schedule is None else schedule, "details", {})
-    return load_chart(kind_of(problem).charts().loads(problem, found, details), ax)
+    return load_chart(kind_of(problem, found).charts().loads(problem, found, details), ax)
 
 
 def _problem(subject: Any, kind: str | None) -> Any:
+    subject = subject.problem if isinstance(subject, Rollout) else subject
     problem = problem_of(subject) if isinstance(subject, Result) else load(subject)
     return require_kind(problem, kind, f"This plot is for {kind} problems.") if kind else problem
 
@@ -97,6 +106,6 @@ def _problem(subject: Any, kind: str | None) -> Any:
 def _unpack(subject: Any, schedule: Any, kind: str | None = None) -> tuple[Any, Any]:
     """The problem and its schedule, which need not be feasible."""
     problem = _problem(subject, kind)
-    if schedule is None and not isinstance(subject, Result):
+    if schedule is None and not isinstance(subject, Result | Rollout):
         raise InputError("Give a result, or a problem and a schedule.")
     return problem, load_schedule(subject if schedule is None else schedule, problem)

@@ -21,7 +21,7 @@ def panels(problem: Problem, subject: Result | Verdict) -> list[Panel]:
     """The first two make the picture file; a report has them all."""
     if subject.schedule is None:
         return []
-    found = kind_of(problem).charts().panels(problem, subject)
+    found = kind_of(problem, subject.schedule).charts().panels(problem, subject)
     if isinstance(subject, Result) and len(subject.progress) > 2:
         found.append(Panel("Convergence", 2.8, partial(plots.convergence, subject)))
     return found

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader
 
 from lotwise.core.errors import shortened
 from lotwise.core.result import Problem, Result
+from lotwise.core.rollout.result import Rollout
 from lotwise.core.verdict import Verdict
 from lotwise.kinds.listing import Listing
 from lotwise.kinds.table import kind_of
@@ -21,7 +22,7 @@ def report_html(problem: Problem, subject: Result | Verdict) -> str:
     return _render("report.jinja", problem, subject, None, MOST_ROWS)
 
 
-def notebook_html(result: Result) -> str | None:
+def notebook_html(result: Result | Rollout) -> str | None:
     return None if result.problem is None else _render("body.jinja", result.problem, result, 1, 0)
 
 
@@ -31,7 +32,7 @@ def _blocks(listing: Listing) -> Iterable[Listing]:
             sum(max(map(len, column)) + 2 for column in zip(part.header, *part.rows)) <= PAGE_WIDTH
         )
 
-    return listing.blocks(fits) if len(listing.header) - listing.labels > 4 else [listing]
+    return listing.blocks(fits) if listing.wide else [listing]
 
 
 def _render(
@@ -53,7 +54,7 @@ def _render(
         pictures=pictures,
         blocks=_blocks,
         glossary=summary.GLOSSARY,
-        listings=kind_of(problem).listings(problem, schedule, subject.details, rows)
+        listings=kind_of(problem, schedule).listings(problem, schedule, subject.details, rows)
         if schedule is not None
         else [],
     )

@@ -67,7 +67,7 @@ def facts_of(problem: Problem, subject: Result | Verdict) -> dict[str, str]:
 def schedule_facts(
     problem: Problem, schedule: Schedule | None, cost: float, details: Details
 ) -> dict[str, str]:
-    kind = kind_of(problem)
+    kind = kind_of(problem, schedule)
     split = ", ".join(f"{part} {money(value)}" for part, value in details.get("costs", {}).items())
     found = {"Cost": money(cost) + kind.cost_unit(problem) + (f" ({split})" if split else "")}
     if schedule is not None:

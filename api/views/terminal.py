@@ -57,12 +57,14 @@ def print_listing(listing: Listing) -> None:
         widths = (max(map(cell_len, column)) for column in zip(part.header, *part.rows))
         return sum(width + 3 for width in widths) - 3 <= console.width
 
-    wide = len(listing.header) - listing.labels > 4
-    for part in listing.blocks(fits) if wide else [listing]:
+    for part in listing.blocks(fits) if listing.wide else [listing]:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for position, name in enumerate(part.header):
             is_label = position < part.labels
-            table.add_column(plain(name), justify="left" if is_label else "right", overflow="fold")
+            justify: Any = "left" if is_label else "right"
+            table.add_column(
+                plain(name), justify=justify, overflow="fold", no_wrap=part.whole and not is_label
+            )
         for row in part.rows:
             table.add_row(*map(plain, row))
         print()
@@ -73,7 +75,9 @@ def print_listing(listing: Listing) -> None:
 
 
 def _print_schedule(problem: Problem, subject: Result | Verdict) -> None:
-    for listing in kind_of(problem).listings(problem, subject.schedule, subject.details, MOST_ROWS):
+    for listing in kind_of(problem, subject.schedule).listings(
+        problem, subject.schedule, subject.details, MOST_ROWS
+    ):
         if listing.in_terminal:
             print_listing(listing)
 
@@ -95,7 +99,7 @@ def print_verdict(problem: Problem, verdict: Verdict) -> None:
         print_facts(summary.schedule_facts(problem, verdict.schedule, verdict.cost, details))
     print_facts(summary.reading_facts(verdict))
     print_lines(shortened(verdict.notes, 8))
-    if verdict.feasible and verdict.schedule is not None:
+    if verdict.cost is not None and verdict.schedule is not None:
         _print_schedule(problem, verdict)
 
 

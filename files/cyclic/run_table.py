@@ -5,6 +5,7 @@ import numpy as np
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run, as_typed
 from lotwise.core.errors import InputError, raise_faults
+from lotwise.core.rollout.run_list import RunList
 from lotwise.core.values import Floats, figure
 from lotwise.files.reading import units
 from lotwise.files.reading.cells import Numbers
@@ -28,8 +29,8 @@ def run_columns(schedule: CyclicSchedule) -> Columns:
     }
 
 
-def adopt(schedule: object, problem: CyclicProblem) -> CyclicSchedule:
-    if not isinstance(schedule, CyclicSchedule):
+def adopt(schedule: object, problem: CyclicProblem) -> CyclicSchedule | RunList:
+    if not isinstance(schedule, CyclicSchedule | RunList):
         raise InputError("The problem is cyclic, so its schedule must be runs and a cycle length.")
     return schedule
 
@@ -43,7 +44,7 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
     table.note_unused({"item", *present})
     numbers = Numbers(table, [table.named[name] for name in present], settings.decimal)
     items = label_positions(table, "item", problem.items, numbers)
-    factors = _time_factors(table, problem, settings)
+    factors = time_factors(table, problem, settings)
     values = {}
     for name in present:
         read = numbers.read if name == "cycle_length" else numbers.read_all
@@ -69,7 +70,7 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
     return as_typed(CyclicSchedule(cycle, runs), typed)
 
 
-def _time_factors(table: Table, problem: CyclicProblem, settings: Settings) -> dict[str, float]:
+def time_factors(table: Table, problem: CyclicProblem, settings: Settings) -> dict[str, float]:
     columns = {name: table.named[name] for name in _TIMES if name in table.named}
     stated = {name: c.meaning.time_unit if c.meaning else None for name, c in columns.items()}
     clock = units.Clock(problem.time_unit or next(filter(None, stated.values()), ""), settings)

@@ -17,6 +17,7 @@ from lotwise.files.reading.vocabulary import (
 )
 
 _OWN_OUTPUT = {"item", "period", "quantity", "arrives", "start", "duration", "cycle_length"}
+_OWN_OUTPUT |= {"setup_begins", "begins", "ends", "pallets"}
 _HINTS = {
     "receipts": r"receipt|purchas|incoming|inbound|supply|transit|on order|\bpos?\b",
     "initial_inventory": r"stock|inventory|on hand|bestand",

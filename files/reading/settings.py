@@ -37,6 +37,7 @@ class Settings:
     kind: str | None = None
     ignore: Sequence[str] = ()
     missing_changeover: str | None = None
+    once: bool = False  # A table of runs is a run list from today on, and not a wheel.
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():

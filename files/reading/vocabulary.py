@@ -93,6 +93,9 @@ _SCHEDULE = _LABELS | {
     "end": "end time, finish, finish time, ends, production end, ?stop, ?to",
     "cycle_length": "cycle, cycle time",
     "arrives": "arrival",
+    "begins": "production begins, start date, start date time",
+    "setup_begins": "setup start, setup from",
+    "pallets": "pallet count",
 }
 
 # Columns that only describe an order line, and those that mark a purchase.

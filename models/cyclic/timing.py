@@ -36,7 +36,7 @@ class Timing:
         return np.cumsum(self.dead + durations) - durations
 
     def schedule(self, problem: CyclicProblem, from_first_item: bool = False) -> CyclicSchedule:
-        """`from_first_item` turns the wheel, so that it begins with the first item's largest run."""
+        """`from_first_item` turns the wheel to begin with the first item's largest run."""
         starts = self.starts(problem)
         if from_first_item:
             j = int((np.round(self.covers / self.cycle_length, 6) * (self.items == 0)).argmax())

@@ -112,4 +112,5 @@ CHARTS = Charts(
         ax, schedule.cycle_length, problem.time_unit
     ),
     loads=_loads,
+    floors=lambda problem: problem.safety_stock,
 )

@@ -1,0 +1,1 @@
+"""Run lists: a cyclic problem's runs from today on."""

@@ -1,0 +1,1 @@
+"""A list of runs from today's stock, on a calendar of shifts."""

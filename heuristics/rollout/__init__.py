@@ -1,0 +1,1 @@
+"""Plans the runs that lead from today's stock into a wheel."""
