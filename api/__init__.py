@@ -1,4 +1,4 @@
-"""Lot sizing and lot scheduling on one machine, with bounds and checked schedules.
+"""Lot sizing and lot scheduling for a machine or a plant, with bounds and checked schedules.
 
 The names in `__all__`, here and in `models`, `instances`, `plots` and `course`, are public.
 """
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         LotwiseError,
         UndecidedError,
     )
+    from lotwise.core.plant.problem import PlantProblem
     from lotwise.core.result import Result
     from lotwise.core.rollout.result import Rollout
     from lotwise.core.rollout.run_list import PlannedRun, Shortage
@@ -42,6 +43,7 @@ else:
             "core.dynamic.plan": "Lot LotPlan",
             "core.dynamic.problem": "DynamicProblem",
             "core.errors": ("InfeasibleError InputError InputWarning LotwiseError UndecidedError"),
+            "core.plant.problem": "PlantProblem",
             "core.result": "Result",
             "serial": "from_json to_json",
             "core.verdict": "Verdict",
@@ -69,6 +71,7 @@ __all__ = [
     "LotPlan",
     "LotwiseError",
     "PlannedRun",
+    "PlantProblem",
     "Result",
     "Rollout",
     "Run",

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from lotwise.core.errors import InputError
+from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.result import Problem
 from lotwise.files.reading.notes import Notes, collecting
 from lotwise.files.reading.settings import Settings
@@ -33,8 +34,10 @@ def load(
     kind: str | None = None,
     ignore: Sequence[str] | str = (),
     missing_changeover: str | None = None,
+    carry_over: bool = False,
+    allow_final_backlog: bool = False,
 ) -> Any:
-    """Read a `CyclicProblem` or a `DynamicProblem`. The manual's page on files has the rules.
+    """Read a `CyclicProblem`, a `DynamicProblem` or a `PlantProblem`, as the manual describes.
 
     Args:
         source: A file or a folder, "-" for standard input, the name of a bundled problem, a
@@ -57,11 +60,13 @@ def load(
         kind: "cyclic" or "dynamic", where the tables could be either.
         ignore: The headers of columns, or the names of sheets, to leave out.
         missing_changeover: "zero" or "forbid", for the pairs that a table of changeovers lacks.
+        carry_over: A machine keeps its setup across periods. A table of changeovers implies it.
+        allow_final_backlog: Demand with a backorder cost may still be waiting at the end.
     """
     given = {
         name: value
         for name, value in locals().items()
-        if name not in ("source", "more", "utilization")
+        if name not in ("source", "more", "utilization", "carry_over", "allow_final_backlog")
     }
     settings = _settings(given)
     if isinstance(source, Problem):
@@ -74,6 +79,8 @@ def load(
         problem = _bundled(source, more, settings)
     else:
         problem = read_problem([source, *more], FORMATS, settings)
+    if carry_over or allow_final_backlog:
+        problem = _as_plant(problem, carry_over=carry_over, allow_final_backlog=allow_final_backlog)
     if utilization is None:
         return problem
     refusal = "--utilization applies to cyclic problems only."
@@ -101,6 +108,14 @@ def notes_of(schedule: Any) -> Notes:
     """What was ignored and assumed when a schedule was read."""
     notes: Notes = vars(schedule).get("_notes") or Notes()
     return notes
+
+
+def _as_plant(problem: Any, **rules: bool) -> PlantProblem:
+    if not isinstance(problem, PlantProblem):
+        refusal = "--carry-over and --allow-final-backlog apply to dynamic problems only."
+        problem = PlantProblem(require_kind(problem, "dynamic", refusal))
+    changed: PlantProblem = problem.replace(**{rule: True for rule, on in rules.items() if on})
+    return changed
 
 
 def _settings(given: dict[str, Any]) -> Settings:

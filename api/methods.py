@@ -138,6 +138,11 @@ METHODS = (
            "Genetic algorithm (Zenon, Ahmad and Ali)", CLASSICAL),
     Method("annealing", "heuristics.dynamic.setup_searches.annealing:annealing",
            "Simulated annealing from Silver-Meal", CLASSICAL),
+
+    Method("auto", "heuristics.plant.auto:auto",
+           "The best plan that can be found in the time limit", EVERY_COLUMN),
+    Method("milp", "heuristics.plant.auto:milp",
+           "The exact mixed-integer model alone, for small plants", EVERY_COLUMN),
 )
 # fmt: on
 

@@ -8,10 +8,11 @@ from lotwise.core import display
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.errors import InputError
+from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Progress
 from lotwise.core.verdict import Schedule
 
-Problem = CyclicProblem | DynamicProblem
+Problem = CyclicProblem | DynamicProblem | PlantProblem
 
 
 @dataclass(frozen=True, kw_only=True)

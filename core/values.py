@@ -114,7 +114,7 @@ def tidied(values: Floats, error: Floats | float) -> Floats:
     return np.where(np.abs(short - values) <= error, short, values)
 
 
-def figure(value: float) -> str:
+def figure(value: Any) -> str:
     """A number for people: five significant digits, and no exponent at everyday sizes."""
     if value == 0 or not 1e-4 <= abs(value) < 1e15:
         return f"{value + 0.0:.5g}"

@@ -42,7 +42,9 @@ def read_problem(sources: Sequence[Any], formats: Sequence[Format], settings: Se
                 tables, settings, name
             )
         # The problem is new, and a copy of a large one would take as long as reading it.
-        vars(problem).update(ignored=tuple(noted.ignored), assumed=tuple(noted.assumed))
+        vars(getattr(problem, "base", problem)).update(
+            ignored=tuple(noted.ignored), assumed=tuple(noted.assumed)
+        )
         return problem
 
 
@@ -135,7 +137,7 @@ def _holds_numbers(table: Table) -> bool:
     """A sheet that explains the columns names them too, but has words beside them."""
     columns = [c for name, c in table.named.items() if name not in _LABELS] + table.periods[:50]
     cells = [str(cell) for column in columns for cell in column.values()[:20]]
-    if "group" in table.named and "item" in table.named and not table.down:
+    if not table.down and len({"item", "group", "machine", "initial_item"} & set(table.named)) > 1:
         return True
     return any(len(cell) < 25 and any(c.isdigit() for c in cell) for cell in cells)
 

@@ -36,6 +36,13 @@ HELP = {
         "and the column the next one. An x forbids that change."
     ),
     "From \\ to: changeover cost": "the cost added to a setup, laid out in the same way.",
+    "Machine": "a machine's name. The sheet Routes lists the items that each one can make.",
+    "Max overtime": "the most time that the machine may work beyond its capacity.",
+    "Overtime cost": "what each hour of that costs.",
+    "Initial item": "the item that the machine is set up for today. It may be blank.",
+    "From item": "the item before a changeover. Each pair that a machine can make needs a row.",
+    "Changeover time": "how long the machine stands. An x forbids that change.",
+    "Warehouse capacity": "the most stock of all the items together, at the end of a week.",
     "Lead time": "the time from making a lot until it can be used.",
 }
 _UNITS = "You may change a unit in a header, such as (per week) to (per month), or (h) to (min)."
@@ -59,6 +66,7 @@ _COSTS = ["Setup cost", "Holding cost (per unit per week)"]
 _LIMITS = ["Opening stock", "Safety stock", "Min lot", "Lot multiple", "Max stock"]
 _TIMES = ["Setup time (h)", "Time per unit (min)"]
 _DEMAND = {"A": [60, 100, 0, 140], "B": [40, 30, 90, 50]}
+_WEEKS = [f"W{t + 1}" for t in range(4)]
 _MONDAYS = [date(2027, 1, 4) + timedelta(weeks=week) for week in range(4)]
 
 
@@ -114,9 +122,40 @@ TEMPLATES: dict[str, dict[str, Rows]] = {
     },
     "catalogue": {
         "Demand": [
-            ["Item", *_COSTS, "Opening stock", *(f"W{t + 1}" for t in range(4))],
+            ["Item", *_COSTS, "Opening stock", *_WEEKS],
             *([item, 150, 1, 0, *demands] for item, demands in _DEMAND.items()),
         ]
+    },
+    "plant": {
+        "Items": [
+            [
+                "Item",
+                "Holding cost (per unit per week)",
+                "Opening stock",
+                "Backorder cost (per unit per week)",
+            ],
+            *(["A", 1, 80, None], ["B", 1, 20, 8]),
+        ],
+        "Demand": [["Item", *_WEEKS], *([item, *demands] for item, demands in _DEMAND.items())],
+        "Machines": [
+            [
+                "Machine",
+                "Capacity (h)",
+                "Max overtime (h)",
+                "Overtime cost (per h)",
+                "Initial item",
+            ],
+            *(["Line 1", 16, 4, 60, "A"], ["Line 2", 8, 0, 0, None]),
+        ],
+        "Routes": [
+            ["Item", "Machine", "Time per unit (min)", "Unit cost", "Min lot"],
+            *(["A", "Line 1", 9, 0, 40], ["B", "Line 1", 10, 0, 30], ["B", "Line 2", 15, 0.5, 20]),
+        ],
+        "Changeovers": [
+            ["Machine", "From item", "To item", "Changeover time (h)", "Changeover cost"],
+            *(["Line 1", "A", "B", 1, 60], ["Line 1", "B", "A", 3, 150]),
+        ],
+        "Warehouse": [["Week", "Warehouse capacity"], *([week, 300] for week in _WEEKS)],
     },
     "workbook": {
         "Items": [

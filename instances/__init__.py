@@ -7,6 +7,7 @@ from lotwise.instances.generators import (
     random_grouped,
     random_line,
 )
+from lotwise.instances.plants import random_plant
 
 __all__ = [
     "random_capacitated",
@@ -14,4 +15,5 @@ __all__ = [
     "random_cyclic",
     "random_grouped",
     "random_line",
+    "random_plant",
 ]

@@ -22,11 +22,11 @@ _GROUPED = {
 }
 
 
-def _names(count: int) -> list[str]:
+def item_names(count: int) -> list[str]:
     return [f"P{i + 1}" for i in range(checked("items", count, _Items))]
 
 
-def _rng(seed: int) -> np.random.Generator:
+def seeded(seed: int) -> np.random.Generator:
     return np.random.default_rng(checked("seed", seed, Seed))
 
 
@@ -40,7 +40,7 @@ def random_cyclic(items: int, utilization: float = 0.9, *, seed: int = 0) -> Cyc
         utilization: The share of the machine's time that production takes.
         seed: The seed of the random numbers.
     """
-    names, rng = _names(items), _rng(seed)
+    names, rng = item_names(items), seeded(seed)
     count = len(names)
     demand = 100 * 10 ** rng.random(count)
     problem = CyclicProblem(
@@ -71,7 +71,7 @@ def random_line(
             room for a wheel.
         seed: The seed of the random numbers.
     """
-    names, rng = _names(items), _rng(seed)
+    names, rng = item_names(items), seeded(seed)
     count = len(names)
     check_changeover_size(count)
     family, shade = rng.integers(max(2, round(count**0.5)), size=count), rng.random(count)
@@ -118,14 +118,14 @@ def random_grouped(items: int = 5, level: Level = "medium", *, seed: int = 0) ->
     if items not in _GROUPED:
         raise InputError(f"items must be 5, 15 or 25, as in the paper, not {items!r}.")
     low, high = _UTILIZATION[checked("level", level, Level)]
-    (count, demands, rates), rng = _GROUPED[items], _rng(seed)
+    (count, demands, rates), rng = _GROUPED[items], seeded(seed)
     while True:
         demand, rate = rng.uniform(*demands, items), rng.uniform(*rates[level], items)
         if low <= (demand / rate).sum() <= high:
             break
     group = np.sort(np.arange(-items, 0) % count)
     return CyclicProblem(
-        _names(items),
+        item_names(items),
         demand_rate=demand,
         production_rate=rate,
         setup_time=rng.uniform(0.1, 0.3, items),
@@ -146,7 +146,7 @@ def random_catalogue(items: int, periods: int = 52, *, seed: int = 0) -> Dynamic
         periods: The number of periods.
         seed: The seed of the random numbers.
     """
-    names, rng = _names(items), _rng(seed)
+    names, rng = item_names(items), seeded(seed)
     shape = (len(names), checked("periods", periods, Annotated[int, (1, 10**7)]))
     return DynamicProblem(
         demand=rng.integers(1, 200, shape) * (rng.random(shape) < 0.8),
@@ -172,7 +172,7 @@ def random_capacitated(
         utilization: How full the machine is, as above.
         seed: The seed of the random numbers.
     """
-    names, rng = _names(items), _rng(seed)
+    names, rng = item_names(items), seeded(seed)
     shape = (len(names), checked("periods", periods, _Items))
     demand = rng.integers(0, 181, shape)
     demand[:, :4] *= rng.random(shape)[:, :4] >= 0.25

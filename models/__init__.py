@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from lotwise.models.cyclic.wheels.wheel_solver import WheelSolution, solve_wheel
     from lotwise.models.dynamic.lot_sizing import lot_sizing_model
     from lotwise.models.dynamic.shortest_path import shortest_path_model
+    from lotwise.models.plant.model import plant_model
     from lotwise.models.solver import Solved, solve_model, write_lp
 else:
     __getattr__ = lazy_exports(
@@ -39,6 +40,7 @@ else:
             "cyclic.wheels.wheel_solver": "WheelSolution solve_wheel",
             "dynamic.lot_sizing": "lot_sizing_model",
             "dynamic.shortest_path": "shortest_path_model",
+            "plant.model": "plant_model",
             "solver": "Solved solve_model write_lp",
         },
     )
@@ -55,6 +57,7 @@ __all__ = [
     "extended_basic_period_model",
     "flow_bound_model",
     "lot_sizing_model",
+    "plant_model",
     "shortest_path_model",
     "solve_flow_bound",
     "solve_model",

@@ -13,7 +13,7 @@ from lotwise.cli import catalogue, comparing, inspecting, planning
 from lotwise.core.errors import InputWarning, LotwiseError
 
 app = typer.Typer(
-    help="Plan how much to make and when on one machine, and prove that the plan works.",
+    help="Plan how much to make and when, and prove that the plan works.",
     epilog="Exit status: 0 done or feasible, 1 proven infeasible, 2 bad input, 3 undecided.",
     add_completion=False,
     no_args_is_help=True,

@@ -65,6 +65,13 @@ def _reading(
     missing_changeover: Annotated[
         str | None, _flag("RULE", "zero or forbid, for pairs that the changeover table lacks.")
     ] = None,
+    carry_over: Annotated[
+        bool, Option("--carry-over", help="A machine keeps its setup from one period to the next.")
+    ] = False,
+    allow_final_backlog: Annotated[
+        bool,
+        Option("--allow-final-backlog", help="Demand with a backorder cost may wait at the end."),
+    ] = False,
     utilization: Annotated[
         float | None, _flag("U", "Scale demand to fill this share of the time, such as 0.95.")
     ] = None,

@@ -43,6 +43,7 @@ class Charts:
     stock_levels: Callable[[Any, Any], Iterator[tuple[Floats, Floats]]]
     stock_axis: Callable[[Any, Any, Any], None]
     loads: Callable[[Any, Any, Details], Loads]
+    gantt: Callable[..., Any] | None = None
     floors: Callable[[Any], Floats] | None = None  # Each item's safety stock, if it is steady.
 
 

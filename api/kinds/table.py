@@ -7,10 +7,11 @@ from lotwise.core.rollout.run_list import RunList
 from lotwise.kinds.cyclic.kind import CYCLIC
 from lotwise.kinds.dynamic.kind import DYNAMIC
 from lotwise.kinds.kind import Kind
+from lotwise.kinds.plant.kind import PLANT
 from lotwise.kinds.rollout.kind import ROLLOUT
 
-# A table of data goes to the first kind that claims it.
-KINDS = {kind.name: kind for kind in (CYCLIC, DYNAMIC)}
+# Tables go to the kind for which there is evidence, and else to the last.
+KINDS = {kind.name: kind for kind in (CYCLIC, PLANT, DYNAMIC)}
 FORMATS = [kind.files for kind in KINDS.values()]
 
 

@@ -12,23 +12,24 @@ from lotwise.core.verdict import Verdict
 from lotwise.kinds.cyclic import charts as cyclic
 from lotwise.kinds.dynamic import charts as dynamic
 from lotwise.kinds.load_chart import load_chart
-from lotwise.kinds.rollout import charts as rollout
 from lotwise.kinds.stock_chart import stock_chart
 from lotwise.kinds.table import kind_of, require_kind
 from lotwise.loading import load, load_schedule
 
 
 def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
-    """Setups and runs by item over one cycle, or over a rollout. Clashes are marked.
+    """Setups and runs by item over a cycle or a rollout, or by machine in a plant.
 
     Args:
-        subject: A result of a cyclic problem, or the problem itself.
-        schedule: With a problem: the schedule to draw, or a verdict on it.
+        subject: A result of a cyclic problem or of a plant, a rollout, or the problem itself.
+        schedule: With a problem: the schedule to draw, or a verdict on it. Clashes are marked.
         ax: The axes to draw on. By default a new figure is made.
     """
-    problem, timeline = _unpack(subject, schedule, "cyclic")
-    if isinstance(timeline, RunList):
-        return rollout.gantt(problem, timeline, ax)
+    problem, timeline = _unpack(subject, schedule)
+    if own := kind_of(problem, timeline).charts().gantt:
+        drawn: Axes = own(problem, timeline, ax)
+        return drawn
+    require_kind(problem, "cyclic", "This plot is for cyclic problems and for plants.")
     if not isinstance(schedule, Verdict):
         schedule = kind_of(problem).replay(problem, timeline)
     return cyclic.gantt(problem, timeline, schedule.clashes, ax)

@@ -70,7 +70,7 @@ def print_listing(listing: Listing) -> None:
         print()
         console.print(table)
     if more := listing.total - len(listing.rows):
-        print_lines([f"... {more:,} more {listing.title.lower()}; --out FILE saves them all."])
+        print_lines([f"... {more:,} more rows; --out FILE saves them all."])
     print_lines(filter(None, [listing.note]))
 
 

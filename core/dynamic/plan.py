@@ -23,12 +23,14 @@ class Lot:
         quantity: How much is made.
         arrives: With lead times, the period in which it joins the stock. A replay works this out
             for itself.
+        machine: In a plant, the machine that makes it.
     """
 
     item: str
     period: str
     quantity: float
     arrives: str | None = field(default=None, compare=False)
+    machine: str | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -42,6 +44,7 @@ class Lot:
         object.__setattr__(self, "item", str(self.item))
         object.__setattr__(self, "period", str(self.period))
         object.__setattr__(self, "quantity", quantity)
+        object.__setattr__(self, "machine", None if self.machine is None else str(self.machine))
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -49,7 +52,7 @@ class LotPlan:
     """The lots of a dynamic problem. They are kept in arrays, so that a large plan stays small.
 
     Args:
-        lots: The lots, in any order.
+        lots: The lots. In a plant, those of one machine and period are in running order.
     """
 
     _items: tuple[str, ...]
@@ -58,6 +61,7 @@ class LotPlan:
     _period: Ints
     _quantity: Floats
     _arrives: tuple[tuple[str, ...], Ints] | None
+    _machines: tuple[str, ...] | None
 
     def __init__(self, lots: Iterable[Lot]) -> None:
         lots = tuple(lots)
@@ -72,6 +76,9 @@ class LotPlan:
             _items=tuple(items),
             _periods=tuple(periods),
             _arrives=None,
+            _machines=tuple(lot.machine or "" for lot in lots)
+            if any(lot.machine for lot in lots)
+            else None,
         )
         if any(lot.arrives for lot in lots):
             vars(self)["_arrives"] = tuple(lot.arrives or "" for lot in lots), np.arange(len(lots))
@@ -102,8 +109,8 @@ class LotPlan:
         Args:
             problem: The problem that the plan is for.
         """
-        rows = _positions(self._items, problem.items, "item")[self._item]
-        columns = _positions(self._periods, problem.periods, "period")[self._period]
+        rows = positions(self._items, problem.items, "item")[self._item]
+        columns = positions(self._periods, problem.periods, "period")[self._period]
         cells = rows * len(problem.periods) + columns
         totals = np.bincount(cells, self._quantity, problem.demand.size)
         return totals.astype(float).reshape(problem.shape)
@@ -111,7 +118,8 @@ class LotPlan:
     @cached_property
     def lots(self) -> tuple[Lot, ...]:
         labels, which = self._arrives or (("",), np.zeros(len(self), int))
-        return tuple(Lot(*row, labels[n] or None) for row, n in zip(self.rows(), which.tolist()))
+        each = zip(self.rows(), which.tolist(), self._machines or [""] * len(self))
+        return tuple(Lot(*row, labels[n] or None, machine or None) for row, n, machine in each)
 
     @property
     def sizes(self) -> Floats:
@@ -142,11 +150,12 @@ def lot_columns(plan: LotPlan) -> dict[str, Any]:
     return (
         columns
         | {"quantity": plan._quantity}
+        | ({"machine": (plan._machines, np.arange(len(plan)))} if plan._machines else {})
         | ({"arrives": plan._arrives} if plan._arrives else {})
     )
 
 
-def _positions(used: tuple[str, ...], known: tuple[str, ...], what: str) -> Ints:
+def positions(used: tuple[str, ...], known: tuple[str, ...], what: str) -> Ints:
     if used is known:
         return np.arange(len(known))
     index = {label: position for position, label in enumerate(known)}

@@ -17,9 +17,8 @@ from lotwise.core.errors import InputError, LotwiseError, raise_faults
 from lotwise.core.values import Floats, Ints
 from lotwise.files.reading import units
 from lotwise.files.reading.changeovers import Changeovers, is_changeovers, warn
-from lotwise.files.reading.items import item_positions
+from lotwise.files.reading.items import item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
-from lotwise.files.reading.labels import label_key
 from lotwise.files.reading.notes import assume, examples
 from lotwise.files.reading.quantities import Quantities
 from lotwise.files.reading.roles import adopt_item_column, has_periods, holding_columns
@@ -89,7 +88,7 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     quantities.convert()
     settings = units.with_calendar(joined)
     time_unit = _in_one_time_unit(joined, settings)
-    groups = _groups(rows, items, bool(grouped))
+    groups = item_groups(rows, items, bool(grouped))
     values: dict[str, Any] = {
         column: np.broadcast_to(joined.gather(column), len(items)) for column in needed
     }
@@ -195,27 +194,6 @@ def _no_unit(title: str, demand: str) -> InputError:
 
 def _assume_unit(title: str, unit: str) -> None:
     assume(f"{title} names no time unit, so it is read in {unit}s. --time-unit sets another.")
-
-
-def _groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list[str] | None:
-    found: dict[int, str] = {}
-    spelt: dict[str, str] = {}
-    faults = []
-    for table, positions in rows.items():
-        if column := table.named.get("group"):
-            for record, (i, code) in enumerate(zip(positions.tolist(), column.codes.tolist())):
-                group = spelt.setdefault(label_key(column.label(code)), column.label(code))
-                if not group and needed:
-                    faults.append(f"{table.place(column, record)}: the cell is blank")
-                elif group and found.setdefault(i, group) != group:
-                    faults.append(
-                        f"{table.place(column, record)}: {group!r} differs from {found[i]!r}"
-                    )
-    raise_faults(faults)
-    raise_faults(
-        [f"item {item!r} has no group" for i, item in enumerate(items) if needed and i not in found]
-    )
-    return [found[i] for i in range(len(items))] if len(found) == len(items) else None
 
 
 def _group_setups(joined: Joined, groups: list[str] | None, expected: bool) -> dict[str, Floats]:

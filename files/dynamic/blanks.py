@@ -14,8 +14,8 @@ from lotwise.files.reading.timeline import Timeline
 KEYS = ("item", "period")
 
 
-def filled(joined: Joined, name: str, needed: bool, line: Timeline) -> Floats:
-    """The column's values, without a blank."""
+def filled(joined: Joined, name: str, needed: bool, line: Timeline, routes: np.ndarray) -> Floats:
+    """The column's values, without a blank. A machine needs them only for its `routes`."""
     if name == "capacity":
         return _capacity(joined)
     if name == "initial_inventory":
@@ -28,6 +28,9 @@ def filled(joined: Joined, name: str, needed: bool, line: Timeline) -> Floats:
             values = np.broadcast_to(values, [len(joined.labels[key]) for key in KEYS])
     else:
         values = joined.gather(name, lambda *given: _completed(joined, needed, *given))
+    if "machine" in joined.keys_of(name) and np.isnan(values).any():
+        values = np.where(routes[..., None], values, OPTIONAL.get(name, 0.0))
+        needed |= name == "unit_time" and len(routes) > 1
     if needed:
         joined.require_values(name, values)
     return np.where(np.isnan(values), OPTIONAL.get(name, 0.0), values)
@@ -73,10 +76,13 @@ def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: 
     blank = np.isnan(values)
     if "period" not in fact.keys or not blank.any() or not (needed or "demand" in fact.table.named):
         return values
-    absent, free = ~_listed(joined, fact, KEYS), np.isnan(wider).all(axis=1, keepdims=True)
-    low, high = (f.reduce(values, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
-    at_first = (~blank).argmax(axis=1) == (~absent).argmax(axis=1)
-    alone = (((~blank).sum(axis=1) == 1) & at_first)[:, None] & free
+    absent, free = (
+        ~_listed(joined, fact, joined.keys_of(fact.name)),
+        np.isnan(wider).all(axis=-1, keepdims=True),
+    )
+    low, high = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmin, np.fmax))
+    at_first = (~blank).argmax(axis=-1) == (~absent).argmax(axis=-1)
+    alone = (((~blank).sum(axis=-1) == 1) & at_first)[..., None] & free
     if not needed and (alone & blank & ~absent).any():
         assume(f"{fact.title}: a value on an item's first period alone holds for all its periods.")
     if not needed and (absent & (low < high) & free).any():
@@ -87,24 +93,29 @@ def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: 
 
 
 def _capacity(joined: Joined) -> Floats:
-    values, facts = joined.gather("capacity"), joined.of("capacity")
+    """By period, or by machine and period."""
+    values, facts, keys = (
+        joined.gather("capacity"),
+        joined.of("capacity"),
+        joined.keys_of("capacity"),
+    )
     if not (blank := np.isnan(values)).any():
         return values
-    listed = np.any(
-        [np.broadcast_to(_listed(joined, f, ("period",)), blank.shape) for f in facts], axis=0
-    )
-    labels, known = joined.labels["period"], np.unique(values[~blank])
-    if (absent := blank & ~listed).any() and len(known) == 1:
-        first = labels[absent.argmax()]
-        assume(
-            f"{facts[0].title}: periods without a row, such as {first}, get the same as the rest."
+    listed = np.any([np.broadcast_to(_listed(joined, f, keys), blank.shape) for f in facts], axis=0)
+    low, high = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmin, np.fmax))
+
+    def first(cells: np.ndarray) -> str:
+        return joined.describe(
+            {k: n for k, n, size in zip(keys, np.argwhere(cells)[0], cells.shape) if size > 1}
         )
-        values = np.where(absent, known[0], values)
-    elif absent.any() and len(known):
-        joined.require_values("capacity", np.where(absent, np.nan, 0))
-    if (blank & listed).any() and len(known):
+
+    if (same := blank & ~listed & (low == high)).any():
         assume(
-            f"{facts[0].title} is blank for period {labels[(blank & listed).argmax()]}, which "
-            "means no limit."
+            f"{facts[0].title}: periods without a row, such as {first(same)}, get the same as "
+            "the rest."
         )
-    return np.where(np.isnan(values), math.inf, values)
+    if not blank.all():
+        joined.require_values("capacity", np.where(blank & ~listed & ~same, np.nan, 0))
+        if (blank & listed).any():
+            assume(f"{facts[0].title} is blank for {first(blank & listed)}, which means no limit.")
+    return np.where(same, low, np.where(blank, math.inf, values))

@@ -44,7 +44,7 @@ def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotP
     numbers = Numbers(table, columns, settings.decimal)
     items = label_positions(table, "item", problem.items, numbers)
     if table.periods or "period" in table.named:
-        periods = _periods(Labelled(table, items), problem, settings, numbers)
+        periods = period_positions(Labelled(table, items), problem, settings, numbers)
     else:
         periods = label_positions(table, "period", problem.periods, numbers)
     cells = items[:, None] * made.shape[1] + (periods if table.periods else periods[:, None])
@@ -53,7 +53,9 @@ def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotP
     return LotPlan.from_quantities(problem, made)
 
 
-def _periods(part: Labelled, problem: DynamicProblem, settings: Settings, numbers: Numbers) -> Ints:
+def period_positions(
+    part: Labelled, problem: DynamicProblem, settings: Settings, numbers: Numbers
+) -> Ints:
     """By the problem's own labels, or else by the period in which a date lies."""
     index = label_index(problem.periods)
     found = [index.get(label_key(label), -1) for label in part.labels]

@@ -29,8 +29,10 @@ def add_up(joined: Joined, line: Timeline) -> None:
         # A calendar's days add up to the week's capacity, but order lines only repeat it.
         daily = fact.table.periods or "demand" not in fact.table.named
         if daily and "period" in fact.keys and joined.settings.bucket not in (None, "row"):
-            periods = fact.keys["period"].ravel()
-            labels = fact.table.named["period"].values() if not fact.table.periods else periods
+            keys = joined.keys_of("capacity")
+            periods = fact.flat(keys, joined.shape(fact, keys)).ravel()
+            columns = [fact.table.named[key].codes for key in keys if key in fact.table.named]
+            labels = periods if fact.table.periods else np.unique(columns, axis=1).T
             if len(labels) == len(periods) > len(set(periods.tolist())) and not fact.units.per_time:
                 assume(f"{fact.title} is added up over each {joined.settings.bucket}.")
                 _summed(joined, fact)
@@ -71,8 +73,8 @@ def _add_lines(joined: Joined, fact: Fact, line: Timeline) -> None:
 
 def _summed(joined: Joined, fact: Fact) -> None:
     """The sum stands in the first of its lines, and the others become blank."""
-    shape = joined.shape(fact, KEYS)
-    flat, values = fact.flat(KEYS, shape).ravel(), fact.values.ravel()
+    shape = joined.shape(fact, keys := joined.keys_of(fact.name))
+    flat, values = fact.flat(keys, shape).ravel(), fact.values.ravel()
     given = np.flatnonzero(~np.isnan(values))
     sums = np.bincount(flat[given], values[given], math.prod(shape)).astype(float)
     first = np.full(len(sums), -1)

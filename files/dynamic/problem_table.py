@@ -7,11 +7,13 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import BY_ITEM, BY_PERIOD, OPTIONAL, DynamicProblem
 from lotwise.core.errors import InputError
+from lotwise.core.plant.problem import PlantProblem, check_size
 from lotwise.core.values import Ints
-from lotwise.files.dynamic import blanks, time_units
+from lotwise.files.dynamic import blanks, machines, time_units
 from lotwise.files.dynamic.order_lines import add_up
 from lotwise.files.reading import roles, units
-from lotwise.files.reading.items import item_positions
+from lotwise.files.reading.changeovers import is_changeovers
+from lotwise.files.reading.items import item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.quantities import Quantities
 from lotwise.files.reading.records import take_opening_column
@@ -21,6 +23,7 @@ from lotwise.files.reading.table import Table, require
 from lotwise.files.reading.timeline import Labelled, Timeline, timeline
 
 UNLIMITED = [name for name, off in OPTIONAL.items() if off == math.inf]
+UNLIMITED += ["max_overtime", "warehouse_capacity"]
 
 
 def dynamic_evidence(tables: list[Table]) -> str:
@@ -31,52 +34,83 @@ def dynamic_evidence(tables: list[Table]) -> str:
     return ""
 
 
-def dynamic_problem(tables: list[Table], settings: Settings, name: str) -> DynamicProblem:
-    _prepare(tables)
-    needed = ["setup_cost", *roles.holding_columns(tables)]
-    require(tables, ["demand", *needed])
+def dynamic_problem(
+    tables: list[Table], settings: Settings, name: str
+) -> DynamicProblem | PlantProblem:
+    """It is a plant if the tables have machines, changeovers, overtime or a warehouse."""
+    changes = list(filter(is_changeovers, tables))
+    _prepare(tables := [table for table in tables if table not in changes])
     named = {name for table in tables for name in table.named}
-    by_rate = {"production_rate", "capacity"} <= named and "unit_time" not in named
-    optional = [column for column in OPTIONAL if column in named and column not in needed]
-    varying = [c for c in ("demand", *needed, *optional) if c not in BY_ITEM + BY_PERIOD]
-    declared: Declared = {
-        ("item", "period"): varying + ["production_rate", "unit_time"] * by_rate,
-        ("item",): BY_ITEM,
-        ("period",): BY_PERIOD,
-        (): CALENDAR,
-    }
+    is_plant = bool(changes or named & machines.SIGNS)
+    needed = [*["setup_cost"] * (not changes), *roles.holding_columns(tables)]
+    require(tables, ["demand", *needed])
+    by_rate = {"production_rate", "capacity"} <= named and (is_plant or "unit_time" not in named)
+    optional = [c for c in (*OPTIONAL, "setup_cost") if c in named and c not in needed]
+    columns = list(dict.fromkeys(["demand", *needed, *optional, *["unit_time"] * by_rate]))
+    declared = _declared([*columns, *["production_rate"] * by_rate], is_plant)
 
     items, positions = item_positions(tables)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
     tables = [table for table in tables if len(table.lines)]
     periods, line = _periods(tables, rows, settings)
-    joined = Joined({"item": items, "period": line.labels}, declared, settings)
+    names, on = machines.machine_positions(tables)
+    if is_plant:
+        check_size(len(names), len(items), len(line.labels), bool(changes))
+    joined = Joined({"item": items, "period": line.labels, "machine": names}, declared, settings)
     for table in tables:
-        keys = {"item": rows.get(table), "period": periods.get(table)}
+        keys = {"item": rows.get(table), "period": periods.get(table), "machine": on.get(table)}
         joined.add(table, {key: at for key, at in keys.items() if at is not None}, UNLIMITED)
     units.refuse_scaled(joined.facts)
     quantities = Quantities(joined, rows)
     quantities.convert()
     add_up(joined, line)
     joined.check()
-    implied = time_units.convert(joined, line, quantities)
+    unit, implied = time_units.convert(joined, line, quantities)
 
-    values: dict[str, Any] = implied | {
-        column: blanks.filled(joined, column, column in needed, line)
-        for column in ["demand", *needed, *optional, *["unit_time"] * by_rate]
-    }
+    able = machines.routes(joined, rows, on)
+    values: dict[str, Any] = {c: blanks.filled(joined, c, c in needed, line, able) for c in columns}
+    values |= {column: each[None] if is_plant else each for column, each in implied.items()}
+    values |= machines.own_columns(joined) if is_plant else {}
     joined.check()
-    used = {"item", "period", "uom", *values, *CALENDAR, *quantities.used}
-    note_use(tables, joined, used | ({"production_rate"} if by_rate else set()))
+    used = {
+        "item",
+        "period",
+        "uom",
+        "machine",
+        "initial_item",
+        *values,
+        *CALENDAR,
+        *quantities.used,
+    }
+    groups = item_groups(rows, items, False) if changes else None
+    note_use(tables, joined, used | {*["production_rate"] * by_rate, *["group"] * bool(groups)})
     if "carrying_rate" in values:
-        values["holding_cost"] = values.pop("carrying_rate") * values["unit_cost"]
-    return DynamicProblem(items=items, periods=line.labels, name=name, **values)
+        worth = values["unit_cost"]
+        if is_plant:  # An item is worth what its cheapest machine makes it for.
+            worth = np.nan_to_num(np.where(able[..., None], worth, np.inf).min(axis=0), posinf=0)
+        values["holding_cost"] = values.pop("carrying_rate") * worth
+    if not is_plant:
+        return DynamicProblem(items=items, periods=line.labels, name=name, **values)
+    first = machines.initial_items(
+        {t: on.get(t, np.zeros(len(t.lines), int)) for t in tables}, joined
+    )
+    return machines.plant_of(joined, values, able, first, changes, groups, unit, name)
+
+
+def _declared(columns: list[str], is_plant: bool) -> Declared:
+    """The keys by which each column may vary."""
+    own: Declared = machines.DECLARED if is_plant else {("item",): BY_ITEM, ("period",): BY_PERIOD}
+    wanted = {*columns, *machines.OWN}
+    fixed = {keys: [name for name in names if name in wanted] for keys, names in own.items()}
+    rest = [name for name in columns if all(name not in names for names in own.values())]
+    return {**fixed, ("item", "period"): rest, (): CALENDAR}
 
 
 def _prepare(tables: list[Table]) -> None:
     by_period = any("demand" in table.named and roles.has_periods(table) for table in tables)
     for table in tables:
         take_opening_column(table)
+        roles.settle_machine_column(table)
         stock = table.named.get("initial_inventory")
         if "demand" in table.named and by_period and not roles.has_periods(table):
             table.release("demand")  # Such as a yearly total in the list of items.
@@ -91,7 +125,8 @@ def _prepare(tables: list[Table]) -> None:
             and {"item", "period", "uom", "initial_inventory"} >= set(table.named)
         ):
             table.release("period")  # The day of the count.
-        if not roles.has_periods(table) and "demand" not in table.named and len(table.lines) > 1:
+        plain = table.named.keys().isdisjoint({"demand", "machine"})
+        if plain and not roles.has_periods(table) and len(table.lines) > 1:
             roles.adopt_item_column(table)
     if tables[0].periods and not any("demand" in table.named for table in tables):
         raise InputError(f"{tables[0].name} has periods across, but no row of demand.")

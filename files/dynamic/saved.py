@@ -45,7 +45,13 @@ def _plan(data: Mapping[str, Any]) -> LotPlan:
     lots = data["lots"]
     items = [ONLY_ITEM if lot.get("item") is None else lot["item"] for lot in lots]
     return LotPlan(
-        Lot(item, lot["period"], lot["quantity"], lot.get("arrives") or None)
+        Lot(
+            item,
+            lot["period"],
+            lot["quantity"],
+            lot.get("arrives") or None,
+            lot.get("machine") or None,
+        )
         for item, lot in zip(items, lots)
     )
 

@@ -15,21 +15,28 @@ from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.timeline import Timeline
 
 
-def convert(joined: Joined, line: Timeline, quantities: Quantities) -> dict[str, Floats]:
-    """Brings the facts into shared units. Gives a `unit_time`, if only the units imply one."""
+def convert(
+    joined: Joined, line: Timeline, quantities: Quantities
+) -> tuple[str | None, dict[str, Floats]]:
+    """Brings the facts into shared units.
+
+    Gives the unit of machine time, and a `unit_time` if only the units imply one.
+    """
     settings = units.with_calendar(joined)
     per_period = joined.of("holding_cost", "carrying_rate", "backorder_cost")
     rates = [(fact, fact.time_unit) for fact in per_period if fact.time_unit]
-    rates += [(f, f.units.per_time) for f in joined.of("capacity") if f.units.per_time]
+    rates += [
+        (f, f.units.per_time) for f in joined.of("capacity", "max_overtime") if f.units.per_time
+    ]
     if rates:
         clock = units.Clock(_length(line, *rates[0]), settings)
-        for fact, unit in rates:
-            clock.convert(fact, unit, rate=True)
+        for fact, per in rates:
+            clock.convert(fact, per, rate=True)
         clock.check()
     for fact in joined.of("lead_time"):
         _in_whole_periods(fact, line, settings)
-    units.price_setup_times(joined, _machine_time(joined, settings), settings)
-    return _implied_unit_time(joined, quantities)
+    units.price_setup_times(joined, unit := _machine_time(joined, settings), settings)
+    return unit, _implied_unit_time(joined, quantities)
 
 
 def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
@@ -71,7 +78,9 @@ def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
 
 def _machine_time(joined: Joined, settings: Settings) -> str | None:
     """Capacity, setups and production, all in the first unit that one of them names."""
-    facts = joined.of("capacity", "setup_time", "unit_time", "production_rate")
+    facts = joined.of(
+        "capacity", "setup_time", "unit_time", "production_rate", "max_overtime", "overtime_cost"
+    )
     unit = next(
         (fact.time_unit for fact in facts if fact.name == "capacity" and fact.time_unit), None
     )

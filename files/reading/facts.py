@@ -39,10 +39,10 @@ class Fact:
     def title(self) -> str:
         return f"{self.table.name}: column {self.column.header or self.name!r}"
 
-    def scale(self, by_item: Floats) -> None:
-        """Multiply each value by its item's factor. A value for all items becomes one for each."""
-        if "item" not in self.keys and (by_item != by_item[0]).any():
-            count, rows = len(by_item), len(self.records)
+    def for_each_item(self, count: int) -> None:
+        """A value for all items becomes one for each."""
+        if "item" not in self.keys:
+            rows = len(self.records)
             tiled = {
                 key: np.tile(at, (count, 1)) if len(at) == rows else at
                 for key, at in self.keys.items()
@@ -52,6 +52,11 @@ class Fact:
                 np.tile(self.values, (count, 1)),
                 np.tile(self.records, count),
             )
+
+    def scale(self, by_item: Floats) -> None:
+        """Multiply each value by its item's factor."""
+        if (by_item != by_item[0]).any():
+            self.for_each_item(len(by_item))
         self.values = self.values * by_item[self.keys.get("item", 0)]
 
     def flat(self, keys: Keys, shape: tuple[int, ...]) -> Ints:

@@ -95,7 +95,11 @@ def _positions(
 
 def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) -> None:
     """An item with demand must be in a list of items, if there is such a list."""
-    lists = [t for t in positions if not has_periods(t) and "demand" not in t.named]
+    lists = [
+        t
+        for t in positions
+        if not has_periods(t) and t.named.keys().isdisjoint({"demand", "machine"})
+    ]
     listed = {t: np.isin(np.arange(len(items)), positions[t]) for t in lists}
     if not lists:
         return
@@ -111,3 +115,25 @@ def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) 
         if absent := [items[i] for i in np.flatnonzero(~there).tolist()]:
             columns = ", ".join(name for name in table.named if name != "item")
             assume(f"{table.name} does not list {examples(absent)}, so it gives them no {columns}.")
+
+
+def item_groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list[str] | None:
+    """Each item's group, if all have one."""
+    found: dict[int, str] = {}
+    spelt: dict[str, str] = {}
+    faults = []
+    for table, positions in rows.items():
+        if column := table.named.get("group"):
+            for record, (i, code) in enumerate(zip(positions.tolist(), column.codes.tolist())):
+                group = spelt.setdefault(label_key(column.label(code)), column.label(code))
+                if not group and needed:
+                    faults.append(f"{table.place(column, record)}: the cell is blank")
+                elif group and found.setdefault(i, group) != group:
+                    faults.append(
+                        f"{table.place(column, record)}: {group!r} differs from {found[i]!r}"
+                    )
+    raise_faults(faults)
+    raise_faults(
+        [f"item {item!r} has no group" for i, item in enumerate(items) if needed and i not in found]
+    )
+    return [found[i] for i in range(len(items))] if len(found) == len(items) else None

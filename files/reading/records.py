@@ -10,7 +10,7 @@ from lotwise.files.reading.notes import assume, ignore
 from lotwise.files.reading.table import ABOVE, Column, Table
 from lotwise.files.reading.vocabulary import Meaning, plain_words
 
-_LABELS = ("item", "period", "group", "uom", "result")
+_LABELS = ("item", "period", "group", "uom", "result", "machine", "from_item", "to_item")
 _VALUE = r"[-(]?\D{0,3}\d[\d.,' ]*%?\)?"
 _OPENING = r"|0|pd|past due|overdue|backlog|start|opening|initial|now|current|on hand"
 
@@ -75,12 +75,27 @@ def take_measures(table: Table) -> None:
             _add_measure(table, measure)
     if plain.any():
         codes, rows = np.zeros(len(plain), np.int32), np.flatnonzero(plain)
-        _add_measure(table, Column("", [""], codes, table.periods[0].position, rows=rows))
+        rest = Column("", [""], codes, table.periods[0].position, rows=rows)
+        if (
+            "machine" in table.named and not item
+        ):  # A machine has no demand, so these are its hours.
+            rest.meaning = table.headers.vocabulary.meaning(table.grid.title, "capacity")
+            assume(f"{table.name}: the numbers by machine and period are taken for the capacity.")
+        _add_measure(table, rest)
 
 
 def _measure(table: Table, cell: Cell) -> Meaning | None:
     meaning = table.headers.meaning(cell)
-    labels = ("item", "period", "group", "uom", "production_rate")
+    labels = (
+        "item",
+        "period",
+        "group",
+        "uom",
+        "production_rate",
+        "machine",
+        "from_item",
+        "to_item",
+    )
     return meaning if meaning and meaning.column not in labels else None
 
 

@@ -17,7 +17,7 @@ from lotwise.files.reading.vocabulary import (
 )
 
 _OWN_OUTPUT = {"item", "period", "quantity", "arrives", "start", "duration", "cycle_length"}
-_OWN_OUTPUT |= {"setup_begins", "begins", "ends", "pallets"}
+_OWN_OUTPUT |= {"setup_begins", "begins", "ends", "pallets", "machine"}
 _HINTS = {
     "receipts": r"receipt|purchas|incoming|inbound|supply|transit|on order|\bpos?\b",
     "initial_inventory": r"stock|inventory|on hand|bestand",
@@ -41,7 +41,7 @@ def has_column(table: Table, words: re.Pattern[str]) -> bool:
 
 def adopt_item_column(table: Table) -> None:
     """Without an item column, the first column of all serves if nothing else claims it."""
-    if "item" in table.named:
+    if "item" in table.named or (table.periods and "machine" in table.named):
         return
     if table.periods and "period" in table.named:
         table.rename(table.named["period"], "item")
@@ -57,6 +57,15 @@ def _take(table: Table, column: Column, name: str, what: str) -> None:
     table.rename(column, name)
     if column.header:
         assume(f"{table.name}: column {column.header!r} is taken for {what}.")
+
+
+def settle_machine_column(table: Table) -> None:
+    """In a list of orders, "Line" is the order's line. One machine throughout is only a remark."""
+    column = table.named.get("machine")
+    if column and column.meaning and column.meaning.rank >= 0 and "demand" in table.named:
+        table.lists_orders |= column.meaning.vague and has_periods(table) and not table.periods
+        if column.meaning.vague or len(column.values()) < 2:
+            table.release("machine")
 
 
 def adopt_period_column(table: Table) -> None:

@@ -10,6 +10,7 @@ from lotwise.core.errors import InputError
 from lotwise.files.reading.grid import grid_of, is_frame, read_bytes
 from lotwise.files.reading.header import Headers
 from lotwise.files.reading.notes import ignore
+from lotwise.files.reading.psp import psp_grids
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.text import decoded, text_grid
 from lotwise.files.reading.trigeiro import is_trigeiro, trigeiro_grid
@@ -57,6 +58,8 @@ def grids_of(source: Any, name: str, headers: Headers, settings: Settings, unpac
             raise InputError(f"--sheet is for workbooks, and {name} is not one.")
         source = decoded(name, data, settings.encoding)
         opening = "".join(source[:200].split())[:2]
+        if name.lower().endswith(".psp"):
+            return psp_grids(name, source)
         if is_trigeiro(name, source):
             return [trigeiro_grid(name, source)]
         if opening not in ('{"', "{}", "[{", "[[", "[]") and not name.lower().endswith(".json"):

@@ -126,14 +126,18 @@ def price_setup_times(joined: Joined, unit: str | None, settings: Settings) -> N
             )
         (clock := Clock(unit, settings)).convert(fact, per, rate=True)
         clock.check()
-        times = joined.gather(time)
-        if times.ndim > 1 and np.ptp(times, axis=1).any():
-            if "period" not in fact.keys:
-                raise InputError(
-                    f"{fact.title} is per {per}, so it must vary by period as the {time} does."
-                )
-            fact.values = fact.values * times[fact.keys.get("item", 0), fact.keys["period"]]
-        else:
-            fact.scale(
-                np.broadcast_to(times.reshape(len(times), -1)[:, 0], len(joined.labels["item"]))
+        times, keys = joined.gather(time), joined.keys_of(time)
+        varies = [
+            key for axis, key in enumerate(keys) if np.nan_to_num(np.diff(times, axis=axis)).any()
+        ]
+        if lacking := [key for key in varies if key not in fact.keys and key != "item"]:
+            raise InputError(
+                f"{fact.title} is per {per}, so it must vary by {lacking[0]} as the {time} does."
             )
+        if "item" in varies:
+            fact.for_each_item(len(joined.labels["item"]))
+        same = tuple(axis for axis, key in enumerate(keys) if key not in varies)
+        times = np.fmax.reduce(times, axis=same, keepdims=True)
+        fact.values = (
+            fact.values * times[tuple(fact.keys[key] if key in varies else 0 for key in keys)]
+        )

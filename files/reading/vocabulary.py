@@ -15,6 +15,8 @@ _LABELS = {
     "artikel, produkt, ?name, ?item name, ?product name, ?part name, ?description, ?id, ?code, "
     "material id, material no, material code, article no, article number, part id, artikelnummer, "
     "product no, product number, stock code",
+    "machine": "machine id, machine no, machine name, production line, work center, work centre, "
+    "resource, maschine, ?line, ?linie",
     "period": "periods, week, month, date, day, quarter, bucket, wk, week no, week number, "
     "time period, due date, week starting, week commencing, week ending, periode, woche, monat, "
     "datum, kw, ?t, ?time, ?year, ?due, ?delivery date, ?required date, ?requested date, "
@@ -72,6 +74,12 @@ _PROBLEM = _LABELS | {
     "to_item": "to product, to sku, to part, to group, to family, to material, next item, "
     "next product, successor, item to, product to, sku to, changeover to, ?to, ?nach, ?next, "
     "?after",
+    "initial_item": "initial setup, current item, current product, current setup, set up for, "
+    "running item, starting item, initial product",
+    "max_overtime": "maximum overtime, overtime limit, overtime capacity, overtime available",
+    "overtime_cost": "overtime rate, overtime price, cost of overtime",
+    "warehouse_capacity": "warehouse space, warehouse limit, warehouse size, total storage",
+    "unit_space": "space per unit, storage space per unit, ?space",
     "uom": "unit of measure, base unit, base uom, einheit, ?unit",
     "hours_per_day": "working hours per day",
     "days_per_week": "working days per week",
@@ -83,7 +91,7 @@ _PROBLEM = _LABELS | {
     "closing stock, ending inventory, make",
 }
 DURATIONS = {"setup_time", "group_setup_time", "unit_time", "capacity", "lead_time"}
-DURATIONS |= {"shelf_life"}
+DURATIONS |= {"shelf_life", "max_overtime"}
 DURATIONS |= {"start", "duration", "end", "cycle_length"}
 _SCHEDULE = _LABELS | {
     "quantity": "qty, lot size, lot, order quantity, order qty, planned quantity, planned order, "

@@ -1,11 +1,16 @@
 """The methods `auto` and `milp`: the exact solver of models/dynamic/exact.py, warm-started."""
 
+from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
 from lotwise.core.search import Outcome, Search
+from lotwise.heuristics.dynamic.warm_starts.annealed import annealed_lots
 from lotwise.heuristics.dynamic.warm_starts.first_plan import first_plan, quick_lots
 from lotwise.heuristics.dynamic.warm_starts.lagrangian import priced_plans
+from lotwise.models.dynamic.dust import cleaned
 from lotwise.models.dynamic.exact import WarmStart, solve_by_milp, solve_exactly
 
 if TYPE_CHECKING:
@@ -20,9 +25,12 @@ def auto(problem: DynamicProblem, search: Search) -> Outcome:
 
     Wagner-Whitin's is exact without limits, with a lot multiple that never changes, and wherever
     its plan happens to keep the limits. One over stock levels takes the other items, if their
-    quantities have a common step that is not too fine. Neither helps if a capacity binds.
+    quantities have a common step that is not too fine. Neither helps if a capacity binds. Then a
+    compiled annealing search finds the plan from which `milp` sets out.
     """
-    return solve_exactly(problem, search, WarmStart(quick_lots, _prepare))
+    return solve_exactly(
+        problem, search, WarmStart(quick_lots, partial(_prepare, annealing=search))
+    )
 
 
 def milp(problem: DynamicProblem, search: Search) -> Outcome:
@@ -34,7 +42,7 @@ def milp(problem: DynamicProblem, search: Search) -> Outcome:
     return solve_by_milp(problem, search, WarmStart(quick_lots, _prepare))
 
 
-def _prepare(model: "Milp") -> None:
+def _prepare(model: "Milp", annealing: Search | None = None) -> None:
     problem = model.problem
     if (start := first_plan(problem)) is not None:
         model.offer(start)
@@ -42,8 +50,14 @@ def _prepare(model: "Milp") -> None:
         return
     if not may_backorder(problem).any():
         stage = model.search.share(0.05 if problem.demand.size < LARGE else 0.4)
-        for lots, model.best.bound in priced_plans(problem, stage):
-            model.offer(lots)
+        for priced, model.best.bound in priced_plans(problem, stage):
+            model.offer(priced)
+    if annealing and not model.best.proven:
+        lots = annealed_lots(problem, model.search, annealing)
+        if lots is not None:
+            model.offer(
+                cleaned(problem, lots, np.maximum(problem.demand.max(axis=1, keepdims=True), 1e-30))
+            )
     from lotwise.heuristics.dynamic.warm_starts.fix_and_optimize import fix_and_optimize
 
     fix_and_optimize(model)

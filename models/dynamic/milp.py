@@ -172,7 +172,7 @@ class Milp:
         too_coarse = solved.found and found < self._likely_cost / RESCALE
         if not self.prove(solved.bound):
             return False
-        timed_out = self.search.remaining < seconds / 3 and solved.status != "optimal"
+        timed_out = self.search.remaining <= seconds / 3 and solved.status != "optimal"
         if best.proven or timed_out:
             best.doubt = "" if best.proven or scaled.trusted else TOO_WIDE
             return False

@@ -9,6 +9,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, arrivals
 from lotwise.core.dynamic.replay import closing_stock, time_used
 from lotwise.core.values import Floats, figure
+from lotwise.files.formats import with_nulls
 from lotwise.files.writing.sheets import SHEET_COLUMNS, Sheet
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing
@@ -35,23 +36,26 @@ def _load(problem: DynamicProblem, made: Floats) -> Iterator[tuple[str, Floats]]
         yield from (("Capacity", problem.capacity), ("Time left", problem.capacity - used))
 
 
-def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[Listing]:
+def periods_shown(most: int) -> int:
+    return min(max(most, 26), 106)
+
+
+def cells(values: Floats, zero: str) -> list[str]:
+    rounded = np.round(values, 9).tolist()
+    return ["no limit" if x == np.inf else figure(x) if x else zero for x in rounded]
+
+
+def plan_listing(problem: DynamicProblem, made: Floats, most: int) -> Listing:
     """About `most` rows, over the first periods."""
-    items, periods = min(max(most // 4, 1), 100), min(max(most, 26), 106)
-    many, labels = len(problem.items) > 1, problem.periods[:periods]
+    items, periods, many = min(max(most // 4, 1), 100), periods_shown(most), len(problem.items) > 1
     measures = _measures(problem, made, items)
     if not problem.uses("receipts"):
         del measures["Receipts"]
-
-    def cells(values: Floats, zero: str) -> list[str]:
-        rounded = np.round(values[:periods], 9).tolist()
-        return ["no limit" if x == np.inf else figure(x) if x else zero for x in rounded]
-
     rows = [
         [
             *[item * (name == "Demand")] * many,
             name,
-            *cells(table[i], "0" if "stock" in name else ""),
+            *cells(table[i, :periods], "0" * ("stock" in name)),
         ]
         for i, item in enumerate(problem.items[:items])
         for name, table in measures.items()
@@ -59,24 +63,20 @@ def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[List
     shown = {"items": (items, len(problem.items)), "periods": (periods, len(problem.periods))}
     cut = [f"{some} of {all_:,} {what}" for what, (some, all_) in shown.items() if some < all_]
     note = f"These are the first {' and '.join(cut)}; an xlsx file has more." * bool(cut)
-    found = [
-        Listing(
-            "Plan",
-            [*["Item"] * many, "Period" * (not many), *labels],
-            rows,
-            len(rows),
-            1 + many,
-            note,
-        )
-    ]
-    if many or problem.uses("capacity"):
-        load = [[name, *cells(values, "0")] for name, values in _load(problem, made)]
-        found.append(Listing("Load", ["Load", *labels], load, len(load)))
+    header = [*["Item"] * many, "Period" * (not many), *problem.periods[:periods]]
+    return Listing("Plan", header, rows, len(rows), 1 + many, note)
+
+
+def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[Listing]:
+    found, periods = [plan_listing(problem, made, most)], periods_shown(most)
+    if len(problem.items) > 1 or problem.uses("capacity"):
+        load = [[name, *cells(values[:periods], "0")] for name, values in _load(problem, made)]
+        found.append(Listing("Load", ["Load", *problem.periods[:periods]], load, len(load)))
     return found
 
 
-def sheets(problem: DynamicProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:
-    made, periods = plan.quantities(problem), min(problem.shape[1], SHEET_COLUMNS - 2)
+def plan_sheet(problem: DynamicProblem, made: Floats) -> Sheet:
+    periods = min(problem.shape[1], SHEET_COLUMNS - 2)
     items = max(1, MOST_CELLS // (5 * periods))
     measures = _measures(problem, made, items)
     grid: list[list[Any]] = [["item", "measure", *problem.periods[:periods]]]
@@ -86,8 +86,11 @@ def sheets(problem: DynamicProblem, plan: LotPlan, details: Details) -> dict[str
         grid.append(
             ["# The plan is too large for this sheet. The sheet Schedule has all its lots."]
         )
-    load = {
-        name: np.where(np.isinf(v), np.array(None), v).tolist() for name, v in _load(problem, made)
-    }
+    return Sheet(grid, labels=2)
+
+
+def sheets(problem: DynamicProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:
+    made = plan.quantities(problem)
+    load = {name: with_nulls(values) for name, values in _load(problem, made)}
     by_period = [["period", *load], *zip(problem.periods, *load.values())]
-    return {"Plan": Sheet(grid, labels=2), "Load": Sheet(by_period, labels=1)}
+    return {"Plan": plan_sheet(problem, made), "Load": Sheet(by_period, labels=1)}

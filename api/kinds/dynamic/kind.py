@@ -11,6 +11,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.dynamic.replay import replay
 from lotwise.core.errors import InfeasibleError, UndecidedError
+from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
 from lotwise.core.search import Outcome, Search
 from lotwise.files.dynamic import FORMAT
 from lotwise.heuristics.dynamic.auto import auto
@@ -33,7 +34,19 @@ def _run(
     problem: DynamicProblem, method: Method, solve: Solve, search: Search, window: int | None
 ) -> Outcome:
     solve = partial(_with_lead_times, solve)
-    return solve(problem, search) if window is None else rolling(problem, search, solve, window)
+    if window is not None:
+        return rolling(problem, search, solve, window)
+    try:
+        return solve(problem, search)
+    except (InfeasibleError, UndecidedError) as error:
+        if not problem.uses("capacity") or problem.demand.size > MOST_CELLS:
+            raise
+        from lotwise.heuristics.plant.auto import best_plan
+        from lotwise.heuristics.plant.misfit import remedies
+
+        raise type(error)(
+            f"{error} {remedies(PlantProblem(problem), search, best_plan)}".strip()
+        ) from None
 
 
 def _with_lead_times(solve: Solve, problem: DynamicProblem, search: Search) -> Outcome:

@@ -98,5 +98,6 @@ CHARTS = Charts(
     stock_levels=_stock_levels,
     stock_axis=_time_axis,
     loads=_no_loads,
+    gantt=gantt,
     floors=lambda problem: problem.safety_stock,
 )

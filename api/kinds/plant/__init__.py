@@ -1,0 +1,1 @@
+"""Plants: dynamic problems with machines, changeovers, overtime or a warehouse."""

@@ -1,0 +1,60 @@
+"""The plant's row of the table of kinds."""
+
+import math
+
+from lotwise.core.errors import InputError
+from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.replay import replay
+from lotwise.core.search import Outcome, Search
+from lotwise.files.plant import FORMAT
+from lotwise.kinds.dynamic import summary as dynamic
+from lotwise.kinds.kind import Charts, Kind, Solve
+from lotwise.kinds.plant import summary
+from lotwise.methods import Method
+from lotwise.models.plant.rounding import verify_rounded
+
+SECONDS_PER_CELL = 1e-5  # Kept back from the search, to list and replay the lots.
+
+
+def _run(
+    problem: PlantProblem, method: Method, solve: Solve, search: Search, window: int | None
+) -> Outcome:
+    if window is not None:
+        raise InputError("A forecast window applies to one machine whose setups do not carry over.")
+    if math.isfinite(search.time_limit):
+        search.time_limit -= min(SECONDS_PER_CELL * problem.base.demand.size, search.time_limit / 2)
+    return solve(problem, search)
+
+
+def _lower_bound(problem: PlantProblem, method: Method, search: Search) -> float:
+    from lotwise.models.plant.bounds import quick_bound
+
+    return max(quick_bound(problem), search.known_bound)
+
+
+def _charts() -> Charts:
+    from lotwise.kinds.plant.charts import CHARTS
+
+    return CHARTS
+
+
+PLANT = Kind(
+    name=PlantProblem.kind,
+    files=FORMAT,
+    prepare=lambda problem, method: problem,
+    run=_run,
+    replay=replay,
+    verify=verify_rounded,
+    lower_bound=_lower_bound,
+    saving_seconds=10.0,
+    usually_compared=lambda problem: True,
+    heading=summary.heading,
+    totals=lambda problem: dynamic.totals(problem.base),
+    cost_unit=lambda problem: "",
+    facts=summary.facts,
+    baseline=lambda problem: None,
+    listings=summary.listings,
+    sheets=summary.sheets,
+    doubts=lambda problem, plan, details: [],
+    charts=_charts,
+)

@@ -1,0 +1,99 @@
+"""What there is to say about a plant's plan."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.errors import shortened
+from lotwise.core.plant.lots import Lots, hours, lots_of, made, setups_of
+from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.replay import closing_stock
+from lotwise.core.values import Floats, figure
+from lotwise.files.formats import with_nulls
+from lotwise.files.writing.sheets import Sheet
+from lotwise.kinds.dynamic import grid
+from lotwise.kinds.kind import Details
+from lotwise.kinds.listing import Listing, counted
+
+RUN_HEADER = ("Period", "Item", "Setup time", "Production time", "Quantity")
+
+
+def heading(problem: PlantProblem) -> str:
+    sizes = zip((problem.machines, problem.items, problem.periods), ("machine", "item", "period"))
+    return (
+        f"{problem.name or 'Plant'}: {', '.join(counted(len(each), noun) for each, noun in sizes)}"
+    )
+
+
+def facts(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, str]:
+    lots = lots_of(problem, plan)
+    setups = setups_of(problem, lots)
+    found = {"Setups": f"{setups.paid.sum():,}, taking {figure(setups.time.sum())} in all"}
+    if overtime := details.get("overtime"):
+        found["Overtime"] = f"{figure(sum(each['time'] for each in overtime))} in all"
+    if waiting := details.get("final_backlog"):
+        listed = [f"{figure(quantity)} of {item}" for item, quantity in waiting.items()]
+        found["Waiting at the end"] = ", ".join(shortened(listed, 12))
+    return found
+
+
+def _load(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, str, Floats]]:
+    making, setting_up = hours(problem, lots)
+    for m, machine in enumerate(problem.machines):
+        used = making[m] + setting_up[m]
+        yield from ((machine, "Setup time", setting_up[m]), (machine, "Time used", used))
+        yield machine, "Capacity", problem.capacity[m]
+        if problem.max_overtime[m].any():
+            yield machine, "Overtime", np.maximum(used - problem.capacity[m], 0)
+    if np.isfinite(problem.warehouse_capacity).any():
+        yield (
+            "Warehouse",
+            "Space used",
+            problem.unit_space @ np.maximum(closing_stock(problem, lots)[0], 0),
+        )
+        yield "Warehouse", "Capacity", problem.warehouse_capacity
+
+
+def _run_lists(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
+    columns = (
+        setups_of(problem, lots).time,
+        problem.unit_time[lots.routes] * lots.quantity,
+        lots.quantity,
+    )
+    for m, machine in enumerate(problem.machines):
+        own = [each[lots.machine == m].tolist() for each in (lots.period, lots.item, *columns)]
+        yield machine, [(problem.periods[t], problem.items[i], *rest) for t, i, *rest in zip(*own)]
+
+
+def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:
+    lots, periods = lots_of(problem, plan), grid.periods_shown(most)
+    load = [
+        [machine, name, *grid.cells(values[:periods], "0")]
+        for machine, name, values in _load(problem, lots)
+    ]
+    found = [
+        grid.plan_listing(problem.base, made(problem, lots), most),
+        Listing("Load", ["Machine", "Load", *problem.periods[:periods]], load[:most], len(load), 2),
+    ]
+    each = max(most // len(problem.machines), 5)
+    for machine, rows in _run_lists(problem, lots):
+        cells = [
+            (period, item, *(figure(round(x, 9)) if x else "" for x in rest))
+            for period, item, *rest in rows[:each]
+        ]
+        header = (f"{machine}: period", *RUN_HEADER[1:])
+        found.append(Listing(f"Lots on {machine}", header, cells, len(rows), 2, own_page=True))
+    return found
+
+
+def sheets(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:
+    lots = lots_of(problem, plan)
+    load = [[machine, name, *with_nulls(v)] for machine, name, v in _load(problem, lots)]
+    runs = [(machine, *row) for machine, rows in _run_lists(problem, lots) for row in rows]
+    return {
+        "Plan": grid.plan_sheet(problem.base, made(problem, lots)),
+        "Load": Sheet([["machine", "measure", *problem.periods], *load], labels=2),
+        "Run lists": Sheet([("Machine", *RUN_HEADER), *runs], labels=1),
+    }

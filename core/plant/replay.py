@@ -1,0 +1,166 @@
+"""Plays a plant's plan through, checks every limit, and adds up the cost."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.problem import arrivals, stock_ceiling
+from lotwise.core.dynamic.replay import MOST_PER_CHECK, stock_costs
+from lotwise.core.plant.lots import (
+    Lots,
+    hours_used,
+    lots_of,
+    made,
+    plan_of,
+    setups_of,
+    totals,
+)
+from lotwise.core.plant.problem import PlantProblem, least_stock
+from lotwise.core.values import ROUNDING, Floats, figure, tidied
+from lotwise.core.verdict import Findings, Verdict
+
+
+def error_of(size: Any) -> Floats:
+    """What arithmetic may leave in sums of this size. Beside a huge number it stays tiny."""
+    return np.asarray(8 * ROUNDING * size + np.minimum(1e-11 * size, 1e-6))
+
+
+def closing_stock(problem: PlantProblem, lots: Lots) -> tuple[Floats, Floats]:
+    """By item and period, with its error."""
+    base = problem.base
+    coming, opening = (
+        arrivals(base, made(problem, lots)) + base.receipts,
+        base.initial_inventory[:, None],
+    )
+    error = error_of(np.abs(opening) + np.cumsum(coming + base.demand, axis=1))
+    return tidied(opening + np.cumsum(coming - base.demand, axis=1), error), error
+
+
+def price(problem: PlantProblem, lots: Lots) -> float:
+    """Infinite if the plan does not work."""
+    findings = Findings()
+    costs = _play(problem, lots, findings, 0.0, 1)["costs"]
+    return math.inf if findings.faults else float(sum(costs.values()))
+
+
+def replay(problem: PlantProblem, plan: LotPlan, leeway: float = 0.0) -> Verdict:
+    """`leeway` lets nothing pass. It tells sure faults from those that rounding may explain."""
+    lots, findings = lots_of(problem, plan), Findings()
+    details = _play(problem, lots, findings, leeway, MOST_PER_CHECK)
+    return findings.verdict(plan_of(problem, lots), sum(details["costs"].values()), details)
+
+
+def _play(
+    problem: PlantProblem, lots: Lots, findings: Findings, leeway: float, most: int
+) -> dict[str, Any]:
+    def check(excess: Floats, slack: Any, describe: Callable[..., str]) -> None:
+        allowed = np.broadcast_to(leeway * slack, excess.shape)
+        for index in map(tuple, np.argwhere(excess > 0)[:most].tolist()):
+            findings.add(describe(*index), excess[index], allowed[index])
+
+    base, setups = problem.base, setups_of(problem, lots)
+    _check_lots(problem, lots, check)
+    stock = _check_stock(problem, lots, check)
+    used, limit = hours_used(problem, lots), problem.capacity + problem.max_overtime
+    paces = totals(used.shape, lots.machine, lots.period, problem.unit_time[lots.routes])
+    check(
+        used - limit - error_of(used),
+        paces,
+        lambda m, t: (
+            f"Machine {problem.machines[m]!r}, period {problem.periods[t]}: setups and "
+            f"production take {figure(used[m, t])}, which is "
+            f"{figure(used[m, t] - limit[m, t])} over the "
+            f"capacity{' with overtime' * bool(problem.max_overtime[m, t])} of "
+            f"{figure(limit[m, t])}."
+        ),
+    )
+    overtime = np.where(used - problem.capacity > error_of(used), used - problem.capacity, 0)
+    costs = {"setup": float(setups.cost.sum()), **stock_costs(base, stock)}
+    if problem.unit_cost.any():
+        costs["production"] = float(problem.unit_cost[lots.routes] @ lots.quantity)
+    if problem.max_overtime.any():
+        costs["overtime"] = float((problem.overtime_cost * overtime).sum())
+    waiting = {item: float(-left) for item, left in zip(problem.items, stock[:, -1]) if left < 0}
+    extra = [
+        {
+            "machine": problem.machines[m],
+            "period": problem.periods[t],
+            "time": float(overtime[m, t]),
+        }
+        for m, t in np.argwhere(overtime).tolist()
+    ]
+    return {"costs": costs, "final_backlog": waiting, "overtime": extra}
+
+
+def _check_lots(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -> None:
+    setups = setups_of(problem, lots)
+
+    def fault(what: Callable[[int], str]) -> Callable[[int], str]:
+        return lambda n: (
+            f"Machine {problem.machines[lots.machine[n]]!r}, period "
+            f"{problem.periods[lots.period[n]]}, item {problem.items[lots.item[n]]!r}: {what(n)}."
+        )
+
+    check(
+        1.0 * ~problem.routes[lots.machine, lots.item], 0, fault(lambda n: "it has no route there")
+    )
+    check(
+        1.0 * np.isinf(setups.cost),
+        0,
+        fault(lambda n: f"the changeover from {problem.items[setups.before[n]]!r} is forbidden"),
+    )
+    size, count = (np.bincount(setups.run, each)[setups.run] for each in (lots.quantity, None))
+    least, step = problem.min_lot[lots.routes], problem.lot_multiple[lots.routes]
+    off = np.abs(size - step * np.round(size / np.where(step, step, 1))) * (step > 0)
+    what = "the run that begins here makes" if problem.carry_over else "the lot is"
+    check(
+        (least - size - error_of(size)) * setups.paid,
+        count,
+        fault(lambda n: f"{what} {figure(size[n])}, which is below the min_lot {figure(least[n])}"),
+    )
+    check(
+        (off - error_of(size)) * np.diff(setups.run, prepend=-1),
+        count,
+        fault(lambda n: f"{what} {figure(size[n])}, which is no multiple of {figure(step[n])}"),
+    )
+
+
+def _check_stock(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -> Floats:
+    base, (stock, error) = problem.base, closing_stock(problem, lots)
+    floor, ceiling = least_stock(problem), stock_ceiling(base)
+    so_far = np.cumsum(
+        totals(base.shape, lots.item, lots.period, 1.0 * (lots.quantity > 0)), axis=1
+    )
+
+    def place(i: int, t: int) -> str:
+        return base.place(i, t).replace("item", "Item", 1)
+
+    check(
+        floor - stock - error,
+        so_far,
+        lambda i, t: (
+            f"{place(i, t)}: falls short of {'the safety_stock' if floor[i, t] else 'demand'} "
+            f"by {figure(floor[i, t] - stock[i, t])}."
+        ),
+    )
+    check(
+        stock - ceiling - error,
+        so_far,
+        lambda i, t: (
+            f"{place(i, t)}: closing stock {figure(stock[i, t])} is above the "
+            f"max_inventory {figure(base.max_inventory[i, t])}."
+        ),
+    )
+    space = problem.unit_space @ np.maximum(stock, 0)
+    check(
+        space - problem.warehouse_capacity - problem.unit_space @ error,
+        problem.unit_space @ so_far,
+        lambda t: (
+            f"Period {problem.periods[t]}: the closing stock takes {figure(space[t])}, which "
+            f"is above the warehouse_capacity of {figure(problem.warehouse_capacity[t])}."
+        ),
+    )
+    return stock

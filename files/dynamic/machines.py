@@ -1,0 +1,180 @@
+"""What makes a dynamic problem's tables a plant's: machines, routes, changeovers and the rest."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lotwise.core.dynamic.problem import BY_ITEM, OPTIONAL, DynamicProblem
+from lotwise.core.errors import InputError, raise_faults, unknown
+from lotwise.core.plant.problem import BY_MACHINE, BY_ROUTE, CHANGEOVERS, ONLY_MACHINE, PlantProblem
+from lotwise.core.values import Floats, Ints
+from lotwise.files.reading import units
+from lotwise.files.reading.changeovers import Changeovers
+from lotwise.files.reading.joining import Declared, Joined
+from lotwise.files.reading.labels import label_index, label_key, look_alikes
+from lotwise.files.reading.notes import assume
+from lotwise.files.reading.table import Column, Table
+
+SIGNS = {"machine", "initial_item", "max_overtime", "overtime_cost", "warehouse_capacity"}
+DECLARED: Declared = {
+    ("machine", "item", "period"): (*BY_ROUTE, "production_rate"),
+    ("machine", "period"): BY_MACHINE,
+    ("period",): ("warehouse_capacity",),
+    ("item",): (*BY_ITEM, "unit_space"),
+}
+OWN = ("max_overtime", "overtime_cost", "warehouse_capacity", "unit_space")
+
+
+def machine_positions(tables: list[Table]) -> tuple[list[str], dict[Table, Ints]]:
+    """The machines, and each row's machine in the tables that name one."""
+    index: dict[str, tuple[int, str]] = {}
+    found = {}
+    for table in (table for table in tables if "machine" in table.named):
+        column = table.named["machine"]
+        raise_faults(
+            [
+                f"{table.place(column, n)}: the cell is blank"
+                for n in np.flatnonzero(column.codes == 0)[:200]
+            ]
+        )
+        labels, which = column.factorised()
+        found[table] = np.array(
+            [index.setdefault(label_key(each), (len(index), each))[0] for each in labels]
+        )[which]
+    machines = [label for _, label in index.values()]
+    for one, other in look_alikes(machines, machines):
+        raise InputError(
+            f"The machines {one!r} and {other!r} differ only in case or in leading zeros. "
+            "Spell them alike."
+        )
+    return machines or [ONLY_MACHINE], found
+
+
+def routes(joined: Joined, items: dict[Table, Ints], machines: dict[Table, Ints]) -> np.ndarray:
+    """Each row with both a machine and an item is a route."""
+    listing = [table for table in machines if table in items]
+    able = np.full([len(joined.labels[key]) for key in ("machine", "item")], not listing)
+    for table in listing:
+        able[machines[table], items[table]] = True
+    names = " or ".join(table.name for table in listing)
+    demand = np.broadcast_to(np.nansum(joined.gather("demand"), axis=1), able.shape[1])
+    lacking = np.flatnonzero(~able.any(axis=0) & (demand > 0))[:200]
+    raise_faults(
+        [
+            f"item {joined.labels['item'][i]!r} has a demand, but no machine in {names}"
+            for i in lacking
+        ]
+    )
+    return able
+
+
+def own_columns(joined: Joined) -> dict[str, Floats]:
+    """Overtime, the warehouse and the space of a unit."""
+    most, cost, store, space = map(joined.gather, OWN)
+    if (np.isnan(most) & (cost > 0)).any():
+        assume("Where overtime has a cost but no max_overtime, it is taken to be unlimited.")
+    if (np.isnan(cost) & (most > 0)).any():
+        assume("Where there is a max_overtime but no overtime_cost, overtime is taken to be free.")
+    if joined.of("warehouse_capacity") and np.isnan(store).any():
+        assume("In the periods without a warehouse_capacity, the warehouse has no limit.")
+    if joined.of("unit_space") and np.isnan(space).any():
+        assume("Items without a unit_space take 1 each.")
+    defaults: tuple[Any, ...] = (np.where(cost > 0, math.inf, 0), 0, math.inf, 1)
+    return {
+        name: np.where(np.isnan(values), default, values)
+        for name, values, default in zip(OWN, (most, cost, store, space), defaults)
+    }
+
+
+def initial_items(tables: dict[Table, Ints], joined: Joined) -> dict[str, str]:
+    found: dict[str, str] = {}
+    items, index = joined.labels["item"], label_index(joined.labels["item"])
+    for table, rows in tables.items():
+        if column := table.named.get("initial_item"):
+            for record in np.flatnonzero(column.codes).tolist():
+                label, machine = (
+                    column.label(column.codes[record]),
+                    joined.labels["machine"][rows[record]],
+                )
+                item = items[index[label_key(label)]] if label_key(label) in index else label
+                if item not in items and look_alikes([item], items):
+                    raise unknown(f"initial_item in {table.name},", item, items)
+                if found.setdefault(machine, item) != item:
+                    raise InputError(
+                        f"{table.place(column, record)}: {item!r} differs from {found[machine]!r}"
+                    )
+    return found
+
+
+def plant_of(
+    joined: Joined,
+    values: dict[str, Any],
+    able: np.ndarray,
+    first: dict[str, str],
+    changes: list[Table],
+    groups: list[str] | None,
+    unit: str | None,
+    name: str,
+) -> PlantProblem:
+    """An initial item without demand becomes an item that nothing makes."""
+    machines, items, settings = (
+        joined.labels["machine"],
+        joined.labels["item"],
+        units.with_calendar(joined),
+    )
+    extra = [item for item in dict.fromkeys(first.values()) if item not in items]
+    for item in extra:
+        assume(
+            f"The initial_item {item!r} has no demand, so it matters only for the first changeover."
+        )
+
+    def padded(table: Any, axis: int, filler: float = 0.0) -> Floats:
+        shape = [*np.shape(table)[:axis], len(items), *np.shape(table)[axis + 1 :]]
+        widths = [(0, len(extra) * (n == axis)) for n in range(len(shape))]
+        return (
+            np.pad(np.broadcast_to(table, shape), widths, constant_values=filler)
+            if extra
+            else table
+        )
+
+    own = {
+        column: values.pop(column) for column in (*BY_ROUTE, *BY_MACHINE, *OWN) if column in values
+    }
+    own |= {
+        column: padded(own[column], int(column != "unit_space"))
+        for column in (*BY_ROUTE, "unit_space")
+        if column in own
+    }
+    stock = {
+        column: padded(table, 0, OPTIONAL.get(column, 0.0)) for column, table in values.items()
+    }
+    base = DynamicProblem(
+        items=items + extra, periods=joined.labels["period"], setup_cost=0, name=name, **stock
+    )
+    able = np.pad(able, ((0, 0), (0, len(extra))))
+    if changes:
+
+        def ratio(table: Table, column: Column) -> float:
+            stated = column.meaning.time_unit if column.meaning else None
+            if bool(stated) != bool(unit):
+                assume(
+                    f"{table.name}: column {column.header!r} is read in the unit of the capacity."
+                )
+            length = (clock := units.Clock(unit or stated or "", settings)).ratio(
+                stated, table.name, column.header
+            )
+            clock.check()
+            return length
+
+        sources = able | np.array(
+            [[first.get(machine) == item for item in base.items] for machine in machines]
+        )
+        families = groups and groups + extra
+        reader = Changeovers(
+            base.items, families, machines if machines != [ONLY_MACHINE] else [""], settings
+        )
+        own |= dict(
+            zip(CHANGEOVERS, reader.read(changes, sources[:, :, None] & able[:, None], ratio))
+        )
+    return PlantProblem(base, machines, routes=able, initial_item=first, **own)

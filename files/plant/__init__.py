@@ -1,0 +1,14 @@
+"""The files of plants. The reader of dynamic problems reads their tables too."""
+
+from dataclasses import replace
+
+from lotwise.files import dynamic
+from lotwise.files.plant import lot_table, saved
+
+FORMAT = replace(
+    dynamic.FORMAT,
+    problem=saved.PROBLEM,
+    evidence=lambda tables: "",
+    read_schedule=lot_table.read_lots,
+    adopt=lambda plan, problem: dynamic.FORMAT.adopt(plan, problem.base),
+)

@@ -1,0 +1,38 @@
+"""A plant's plan from a table with a row for each lot, in running order."""
+
+from lotwise.core.dynamic.plan import Lot, LotPlan
+from lotwise.core.errors import InputError, raise_faults
+from lotwise.core.plant.problem import PlantProblem
+from lotwise.files.dynamic import lot_table
+from lotwise.files.reading.cells import Numbers
+from lotwise.files.reading.labels import label_positions
+from lotwise.files.reading.settings import Settings
+from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.timeline import Labelled
+
+
+def read_lots(table: Table, problem: PlantProblem, settings: Settings) -> LotPlan:
+    if "machine" not in table.named and not problem.carry_over:
+        return lot_table.read_lots(table, problem.base, settings)
+    if table.periods:
+        raise InputError(
+            f"{table.name} has its periods across. A plant's plan needs a row for each lot, with "
+            "its machine, period, item and quantity, in running order."
+        )
+    require([table], ["period", "quantity"], settable=False)
+    table.note_unused({"machine", "item", "period", "quantity", "arrives"})
+    numbers = Numbers(table, [table.named["quantity"]], settings.decimal)
+    items = label_positions(table, "item", problem.items, numbers)
+    periods = lot_table.period_positions(Labelled(table, items), problem.base, settings, numbers)
+    machines: list[str | None] = [None] * len(items)
+    if "machine" in table.named:
+        machines = [
+            problem.machines[m]
+            for m in label_positions(table, "machine", problem.machines, numbers)
+        ]
+    quantities = numbers.read_all(table.named["quantity"], "quantity")
+    raise_faults(numbers.faults)
+    return LotPlan(
+        Lot(problem.items[i], problem.periods[t], quantity, machine=machine)
+        for i, t, quantity, machine in zip(items, periods, quantities, machines)
+    )

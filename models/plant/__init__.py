@@ -1,0 +1,1 @@
+"""The linear and mixed-integer models of a plant."""

@@ -1,0 +1,157 @@
+"""Tiny random plants, and their best cost by trying every plan in whole units.
+
+It shares no code with the replay, the model or the search.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from lotwise import DynamicProblem, PlantProblem
+
+# fmt: off
+FEATURES = (
+    "machines", "routes", "carry_over", "changeovers", "forbidden", "initial_item", "overtime",
+    "warehouse", "backorders", "final_backlog", "min_lot", "lot_multiple", "safety_stock",
+    "max_inventory", "lead_time", "receipts", "unit_cost", "setup_time",
+)
+# fmt: on
+
+
+def tiny_plant(seed, features):
+    rng, on = np.random.default_rng(seed), set(features)
+    count = 2 if on & {"machines", "routes"} else 1
+    size, span = (2 if count == 2 else 3), 3
+    demand = rng.integers(0, 3, (size, span))
+    demand[:, 0] //= 2
+    demand[0, -1] += 1
+
+    def draw(feature, low, high, shape, otherwise=0):
+        return rng.integers(low, high + 1, shape) if feature in on else otherwise
+
+    late = on & {"backorders", "final_backlog"}
+    base = DynamicProblem(
+        demand,
+        items=list("ABC"[:size]),
+        setup_cost=0,
+        holding_cost=rng.integers(1, 4, (size, 1)),
+        backorder_cost=rng.integers(1, 7, (size, 1)) if late else math.inf,
+        initial_inventory=rng.integers(0, 2, size) + ("lead_time" in on),
+        safety_stock=draw("safety_stock", 0, 1, (size, 1)) if not late else 0,
+        max_inventory=draw("max_inventory", 1, 3, (size, 1), math.inf),
+        lead_time=draw("lead_time", 0, 1, size),
+        receipts=draw("receipts", 0, 3, (size, span)) // 3,
+    )
+    routes = np.ones((count, size), bool)
+    routes[rng.integers(count), rng.integers(size)] = "routes" not in on
+    more = {}
+    if on & {"changeovers", "forbidden"}:
+        costs = 1.0 * rng.choice([0, 1, 2, 5, 14], (count, size, size))
+        if "forbidden" in on:
+            costs[rng.integers(count), *rng.permutation(size)[:2]] = math.inf
+        more = {"changeover_cost": costs, "changeover_time": rng.integers(0, 2, costs.shape)}
+    if "initial_item" in on:
+        more["initial_item"] = {"M1": base.items[rng.integers(size)]}
+    return PlantProblem(
+        base,
+        ["M1", "M2"][:count],
+        routes=routes,
+        unit_time=1,
+        capacity=rng.integers(2, 5, (count, span)) + 2 * (count == 1) - ("overtime" in on),
+        setup_cost=rng.integers(1, 9, (count, size)),
+        setup_time=draw("setup_time", 0, 1, (count, size)),
+        unit_cost=draw("unit_cost", 0, 3, (count, size, span)),
+        min_lot=draw("min_lot", 1, 3, (count, size)),
+        lot_multiple=draw("lot_multiple", 1, 2, (count, size)),
+        max_overtime=draw("overtime", 1, 2, (count, span)),
+        overtime_cost=draw("overtime", 1, 3, (count, span)),
+        warehouse_capacity=draw("warehouse", 2, 4, span, math.inf),
+        carry_over="carry_over" in on,
+        allow_final_backlog="final_backlog" in on,
+        **more,
+    )
+
+
+def _may_end(problem, m, t, run):
+    """A run is its item, what it has made, and whether it continues the initial item."""
+    item, made, inherited = run
+    if item is None:
+        return True
+    step = problem.lot_multiple[m, item, t]
+    return (inherited or made >= problem.min_lot[m, item, t]) and not (step and made % step)
+
+
+def _shifts(problem, m, t, run):
+    """The least cost of each thing that a machine can do in a period, a unit or setup at a time."""
+    first = ((0,) * len(problem.items), run, 0)
+    costs, todo = {first: 0.0}, [first]
+    while todo:
+        made, (item, total, inherited), hours = state = todo.pop()
+        steps = []
+        if item is not None and problem.routes[m, item]:
+            more = tuple(n + (i == item) for i, n in enumerate(made))
+            steps.append(((more, (item, total + 1, inherited), hours + 1), problem.unit_cost[m, item, t]))
+        for new in np.flatnonzero(problem.routes[m]).tolist():
+            if new != item and _may_end(problem, m, t, state[1]):
+                time, cost = problem.setup_time[m, new, t], problem.setup_cost[m, new, t]
+                if item is not None and problem.changeover_cost is not None:
+                    time += problem.changeover_time[m, item, new]
+                    cost += problem.changeover_cost[m, item, new]
+                steps.append(((made, (new, 0, False), hours + time), cost))
+        for after, cost in steps:
+            fits = after[2] <= problem.capacity[m, t] + problem.max_overtime[m, t]
+            if fits and costs[state] + cost < costs.get(after, math.inf):
+                costs[after] = costs[state] + cost
+                todo.append(after)
+    found, ends = {}, not problem.carry_over or t == len(problem.periods) - 1
+    for (made, last, hours), cost in costs.items():
+        if not ends or _may_end(problem, m, t, last):
+            key = made, (None, 0, False) if ends else last
+            extra = problem.overtime_cost[m, t] * max(hours - problem.capacity[m, t], 0)
+            found[key] = min(found.get(key, math.inf), cost + extra)
+    return list(found.items())
+
+
+def _stock_cost(problem, t, stock):
+    base, cost = problem.base, 0.0
+    if sum(max(each, 0) for each in stock) > problem.warehouse_capacity[t]:
+        return math.inf
+    for i, level in enumerate(stock):
+        closed = t == len(problem.periods) - 1 and not problem.allow_final_backlog
+        unmade = base.initial_inventory[i] + sum((base.receipts - base.demand)[i, : t + 1])
+        if level > max(base.max_inventory[i, t], unmade) or (level < 0 and closed):
+            return math.inf
+        if base.safety_stock[i, t] and level < base.safety_stock[i, t]:
+            return math.inf
+        cost += base.holding_cost[i, t] * level if level >= 0 else -base.backorder_cost[i, t] * level
+    return cost
+
+
+def brute_force(problem):
+    """Infinite if there is no plan."""
+    base, size = problem.base, len(problem.items)
+    firsts = (problem.initial_item.get(machine) for machine in problem.machines)
+    runs = tuple((None if name is None else problem.items.index(name), 0, True) for name in firsts)
+    states = {(tuple(base.initial_inventory.tolist()), (0,) * size, runs): 0.0}
+    for t in range(len(problem.periods)):
+        following, shifts, held = {}, {}, {}
+        change, delayed = (base.receipts - base.demand)[:, t].tolist(), base.lead_time.tolist()
+        for (stock, coming, runs), so_far in states.items():
+            for m, run in enumerate(runs):
+                if (m, run) not in shifts:
+                    shifts[m, run] = _shifts(problem, m, t, run)
+            for choice in itertools.product(*(shifts[each] for each in enumerate(runs))):
+                made = [sum(each) for each in zip(*(key[0] for key, _ in choice))]
+                after = tuple(
+                    stock[i] + change[i] + (coming[i] if delayed[i] else made[i]) for i in range(size)
+                )
+                if after not in held:
+                    held[after] = _stock_cost(problem, t, after)
+                cost = so_far + held[after] + sum(cost for _, cost in choice)
+                on_the_way = tuple(n * lead for n, lead in zip(made, delayed))
+                key = after, on_the_way, tuple(key[1] for key, _ in choice)
+                if cost < following.get(key, math.inf):
+                    following[key] = cost
+        states = following
+    return min(states.values(), default=math.inf)
