@@ -91,7 +91,9 @@ def _shifts(problem, m, t, run):
         steps = []
         if item is not None and problem.routes[m, item]:
             more = tuple(n + (i == item) for i, n in enumerate(made))
-            steps.append(((more, (item, total + 1, inherited), hours + 1), problem.unit_cost[m, item, t]))
+            steps.append(
+                ((more, (item, total + 1, inherited), hours + 1), problem.unit_cost[m, item, t])
+            )
         for new in np.flatnonzero(problem.routes[m]).tolist():
             if new != item and _may_end(problem, m, t, state[1]):
                 time, cost = problem.setup_time[m, new, t], problem.setup_cost[m, new, t]
@@ -124,7 +126,9 @@ def _stock_cost(problem, t, stock):
             return math.inf
         if base.safety_stock[i, t] and level < base.safety_stock[i, t]:
             return math.inf
-        cost += base.holding_cost[i, t] * level if level >= 0 else -base.backorder_cost[i, t] * level
+        cost += (
+            base.holding_cost[i, t] * level if level >= 0 else -base.backorder_cost[i, t] * level
+        )
     return cost
 
 
@@ -144,7 +148,8 @@ def brute_force(problem):
             for choice in itertools.product(*(shifts[each] for each in enumerate(runs))):
                 made = [sum(each) for each in zip(*(key[0] for key, _ in choice))]
                 after = tuple(
-                    stock[i] + change[i] + (coming[i] if delayed[i] else made[i]) for i in range(size)
+                    stock[i] + change[i] + (coming[i] if delayed[i] else made[i])
+                    for i in range(size)
                 )
                 if after not in held:
                     held[after] = _stock_cost(problem, t, after)

@@ -3,14 +3,11 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
 from lotwise.core.search import Outcome, Search
-from lotwise.heuristics.dynamic.warm_starts.annealed import annealed_lots
+from lotwise.heuristics.dynamic.warm_starts.annealed import offer_annealed
 from lotwise.heuristics.dynamic.warm_starts.first_plan import first_plan, quick_lots
 from lotwise.heuristics.dynamic.warm_starts.lagrangian import priced_plans
-from lotwise.models.dynamic.dust import cleaned
 from lotwise.models.dynamic.exact import WarmStart, solve_by_milp, solve_exactly
 
 if TYPE_CHECKING:
@@ -53,11 +50,7 @@ def _prepare(model: "Milp", annealing: Search | None = None) -> None:
         for priced, model.best.bound in priced_plans(problem, stage):
             model.offer(priced)
     if annealing and not model.best.proven:
-        lots = annealed_lots(problem, model.search, annealing)
-        if lots is not None:
-            model.offer(
-                cleaned(problem, lots, np.maximum(problem.demand.max(axis=1, keepdims=True), 1e-30))
-            )
+        offer_annealed(model, annealing)
     from lotwise.heuristics.dynamic.warm_starts.fix_and_optimize import fix_and_optimize
 
     fix_and_optimize(model)

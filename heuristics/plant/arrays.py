@@ -24,7 +24,8 @@ ROUTE = record(" ".join(BY_ROUTE))
 CELL = record("holding late floor ceiling untouched stock change")
 # `fine` turns a unit into hours. `low` and `high` are the periods that a move has touched.
 ITEM = record("space fine", "lead makers low high")
-PERIOD = record("capacity overtime overtime_cost used")
+# A period's `fine` weighs its hours beyond the overtime.
+PERIOD = record("capacity overtime overtime_cost used fine")
 MACHINE = record("", "first items count")
 STORE = record("capacity level change")
 PRICES = record("heat weight cost fault")
@@ -91,7 +92,7 @@ def arrays_of(problem: PlantProblem) -> Plant:
         np.minimum(problem.capacity, 1e30),
         problem.max_overtime,
     )
-    periods["overtime_cost"] = problem.overtime_cost
+    periods["overtime_cost"], periods["fine"] = problem.overtime_cost, 1.0
     machines["first"], machines["items"] = first_items(problem), problem.routes.sum(axis=1)
     store = np.zeros(span, STORE)
     store["capacity"] = problem.warehouse_capacity
@@ -139,7 +140,7 @@ def stock_price(cell: Any, stock: float) -> tuple[float, float]:
 def hours_price(period: Any, used: float) -> tuple[float, float]:
     """The cost of the overtime, and the hours beyond it."""
     over = max(used - period.capacity, 0.0)
-    return period.overtime_cost * over, max(over - period.overtime, 0.0)
+    return period.overtime_cost * over, period.fine * max(over - period.overtime, 0.0)
 
 
 @kernel

@@ -21,7 +21,7 @@ TINY, SMALL = 60, 1500  # Choices. HiGHS proves the one at once, and the other f
 MOVES = 100_000  # In one iteration of each walk: about 50 ms.
 FIRST_MOVES, MOST_MOVES = 1500, 1e6  # For each item and period: for a first plan, and in all.
 # Shares of the time that is left: for the whole model, for its relaxation, and for the walks.
-WHOLE_SHARE, RELAXATION_SHARE, WALKS_SHARE = 0.3, 0.15, 0.85
+WHOLE_SHARE, RELAXATION_SHARE, WALKS_SHARE = 0.2, 0.15, 0.88
 EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
 NOT_TRUSTED = (
     "The problem's numbers lie too many orders of magnitude apart for HiGHS to prove anything. "
@@ -72,6 +72,7 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     walkers.run(min(FIRST_MOVES * cells, most / 4), 0.5 * search.remaining, counted)
     stage = search.share(WHOLE_SHARE if count <= SMALL or best.lots is None else RELAXATION_SHARE)
     if (model := model or model_search.build(problem, stage)) and count <= SMALL:
+        model_search.relax(None, best, stage)
         model_search.solve_whole(
             model, best, stage.remaining, **{"mip_max_nodes": 2000} if counted else {}
         )

@@ -1,6 +1,7 @@
 """The best plan of a plant so far, and what is proven about it."""
 
 import math
+from collections.abc import Callable
 
 from lotwise.core.plant.lots import Lots, plan_of
 from lotwise.core.plant.problem import PlantProblem
@@ -11,8 +12,10 @@ from lotwise.core.search import PROOF, Outcome, Search
 class Best:
     """A `bound` of infinity says that there is no plan."""
 
-    def __init__(self, problem: PlantProblem, search: Search) -> None:
-        self.problem, self.search = problem, search
+    def __init__(
+        self, problem: PlantProblem, search: Search, on_gain: Callable[[Lots], None] | None = None
+    ) -> None:
+        self.problem, self.search, self.on_gain = problem, search, on_gain
         self.lots: Lots | None = None
         self.cost, self.bound = math.inf, 0.0
 
@@ -23,6 +26,8 @@ class Best:
             return False
         self.lots, self.cost = lots, cost
         self.search.record(cost, lambda: plan_of(self.problem, lots))
+        if self.on_gain:
+            self.on_gain(lots)
         return True
 
     def prove(self, bound: float | None) -> None:

@@ -21,11 +21,15 @@ from lotwise.heuristics.plant.arrays import (
     spare_stock,
     stock_price,
 )
+from lotwise.heuristics.plant.replanning import LONGEST, replan
 from lotwise.models.compiled import below, chance, exponential, kernel, seed_random
 
 # A period beyond the last stands for no lot, so that units can also be added or dropped.
 TRANSFER = record("amount source_had target_had", "item source source_period target target_period")
-LONGEST_CHAIN = 6
+LONGEST_CHAIN = LONGEST + 3
+REPLANNED = 0.25  # The share of the moves that give an item a new pattern.
+# By which a period's price for overload rises or falls in each round, and its least share.
+DEARER, CHEAPER, LEAST_FINE = 1.2, 1.1, 0.003
 
 
 class Walk(NamedTuple):
@@ -34,6 +38,7 @@ class Walk(NamedTuple):
     lots: Floats
     best: Floats
     chain: Any
+    stages: Any
     prices: Any
 
 
@@ -54,16 +59,28 @@ def anneal(
     prices.weight = 5 * lightest
     for done in range(rounds + 1):
         recount(plant, walk)
-        if prices.fault <= NO_FAULT and prices.cost < lowest:
+        if done and prices.fault <= NO_FAULT and prices.cost < lowest:
             lowest = prices.cost
             for m, i, t in np.ndindex(walk.lots.shape):
                 walk.best[m, i, t] = walk.lots[m, i, t]
         if done == rounds or stop[0]:
             break
         cool(prices, hot, cold, done / rounds, lightest)
+        _spread_fines(plant, walk, done >= 0.97 * rounds)
         for _ in range(moves // rounds):
             step(plant, walk)
     return lowest
+
+
+@kernel
+def _spread_fines(plant: Plant, walk: Walk, closing: bool) -> None:
+    """An hour too many costs little in a period that is seldom over, so lots can pass through."""
+    for m, t in np.ndindex(plant.periods.shape):
+        period = plant.periods[m, t]
+        before = hours_price(period, period.used)[1]
+        fine = period.fine * DEARER if before > NO_FAULT * LEAST_FINE else period.fine / CHEAPER
+        period.fine = min(max(fine, LEAST_FINE), 1.0) if not closing else 1.0
+        walk.prices[0].fault += hours_price(period, period.used)[1] - before
 
 
 @kernel
@@ -90,7 +107,7 @@ def recount(plant: Plant, walk: Walk) -> None:
 def step(plant: Plant, walk: Walk) -> None:
     prices, chain = walk.prices[0], walk.chain
     cost, fault = prices.cost, prices.fault
-    count = _first_transfers(plant, walk)
+    count = _replanned(plant, walk) if chance() < REPLANNED else _first_transfers(plant, walk)
     limit = cost + prices.weight * fault + exponential(prices.heat)
     # Others may make room where the last one went, or use the room that the first one left.
     for _ in range(3):
@@ -100,12 +117,37 @@ def step(plant: Plant, walk: Walk) -> None:
             or prices.cost > limit + plant.run_cost
         ):
             break
-        last = chain[count - 1] if chance() < 0.7 else chain[0]
-        count += _make_room(plant, walk, count, last.target, last.target_period)
+        for n in range(count - 1, -1, -1):
+            m, t = chain[n].target, chain[n].target_period
+            if t < len(plant.store) and _room(plant, m, chain[n].item, t) < -NO_FAULT:
+                count += _make_room(plant, walk, count, m, t)
+                break
+        else:
+            break
     if count and prices.cost + prices.weight * prices.fault >= limit:
         for n in range(count - 1, -1, -1):
             _carry_out(plant, walk, chain[n], -1.0)
         prices.cost, prices.fault = cost, fault
+
+
+@kernel
+def _replanned(plant: Plant, walk: Walk) -> int:
+    m, end, count = below(len(plant.machines)), len(plant.store), 0
+    if not plant.machines[m].items:
+        return 0
+    i, span = plant.makes[m, below(plant.machines[m].items)], 5 + below(LONGEST - 4)
+    first = below(end + span) - span
+    first, span = max(first, 0), min(first + span + 2, end, max(first, 0) + LONGEST) - max(first, 0)
+    if not replan(plant, walk.lots[m, i], walk.stages, walk.prices[0], m, i, first, span):
+        return 0
+    for t in range(first, first + span):
+        move, old, new = walk.chain[count], walk.lots[m, i, t], walk.stages[t - first].lot
+        if abs(new - old) > 1e-9 * old:
+            move.item, move.amount, move.source, move.source_period = i, new - old, m, end
+            move.target, move.target_period, move.target_had = m, t, old
+            _carry_out(plant, walk, move, 1.0)
+            count += 1
+    return count
 
 
 @kernel
@@ -202,8 +244,6 @@ def _room(plant: Plant, m: int, i: int, t: int) -> float:
 @kernel
 def _make_room(plant: Plant, walk: Walk, n: int, m: int, t: int) -> int:
     """Move part of some lot out of a period that is too full."""
-    if t >= len(plant.store) or plant.periods[m, t].used <= plant.periods[m, t].capacity + NO_FAULT:
-        return 0
     for _ in range(6):
         i = plant.makes[m, below(plant.machines[m].items)]
         if not walk.lots[m, i, t]:

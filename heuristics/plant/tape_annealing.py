@@ -28,13 +28,13 @@ def anneal(
     seed: int,
     stop: Ints,
 ) -> float:
-    """Leaves its best tapes, if any was free of faults, and gives their cost."""
+    """Leaves the best tapes after its start, if any was free of faults, and gives their cost."""
     seed_random(seed)
     prices, lowest, lightest = walk.prices[0], np.inf, 0.1 * plant.run_cost / plant.run_hours
     prices.weight = 30 * lightest
     for done in range(rounds + 1):
         tapes.recount(plant, walk)
-        if prices.fault <= NO_FAULT and prices.cost < lowest:
+        if done and prices.fault <= NO_FAULT and prices.cost < lowest:
             lowest = prices.cost
             for m in range(len(counts)):
                 counts[m] = plant.machines[m].count

@@ -12,7 +12,7 @@ from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import price
 from lotwise.core.search import Search
 from lotwise.core.values import Ints
-from lotwise.heuristics.plant import lot_annealing, tape_annealing, tapes
+from lotwise.heuristics.plant import lot_annealing, replanning, tape_annealing, tapes
 from lotwise.heuristics.plant.arrays import PRICES, Plant, arrays_of
 from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.models.plant.quantities import best_quantities, cleaned
@@ -70,7 +70,8 @@ def lot_walk(plant: Plant, start: Lots) -> lot_annealing.Walk:
     table = np.zeros(plant.routes.shape)
     table[start.routes] = start.quantity
     chain = np.zeros(lot_annealing.LONGEST_CHAIN, lot_annealing.TRANSFER)
-    return lot_annealing.Walk(table, table.copy(), chain, np.zeros(1, PRICES))
+    stages = np.zeros(replanning.LONGEST + 1, replanning.STAGE)
+    return lot_annealing.Walk(table, table.copy(), chain, stages, np.zeros(1, PRICES))
 
 
 def table_lots(problem: PlantProblem, table: np.ndarray) -> Lots:

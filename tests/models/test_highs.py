@@ -50,9 +50,10 @@ def test_every_method_gives_the_same_from_threads(capfd):
         known = options_of(method.function)
         brief = {"iterations": 3, "horizon": 2, "replications": 1}
         options = {name: value for name, value in brief.items() if name in known}
-        problem = {"cyclic": "chang", "dynamic": "zenon-3b"}[method.kind]
+        problem = {"cyclic": "chang", "dynamic": "zenon-3b", "plant": plant}[method.kind]
         return lotwise.solve(problem, method.name, time_limit=1e6, **options).schedule
 
+    plant = lotwise.instances.random_plant(4, 1, 4)
     methods = [method for method in METHODS if not method.on_request]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(solve, methods)) == list(map(solve, methods))

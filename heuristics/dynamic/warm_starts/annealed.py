@@ -1,21 +1,28 @@
 """A plant's compiled search, as a warm start for one machine with a capacity."""
 
-from lotwise.core.dynamic.problem import DynamicProblem
-from lotwise.core.plant.lots import made
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lotwise.core.plant.lots import Lots, made
 from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
 from lotwise.core.search import Search
-from lotwise.core.values import Floats
 from lotwise.heuristics.plant.best_plan import Best
+from lotwise.models.dynamic.dust import cleaned
+
+if TYPE_CHECKING:
+    from lotwise.models.dynamic.milp import Milp
 
 # For each item and period. HiGHS is weak with whole multiples, so those get far more.
 MOVES, MOVES_WITH_MULTIPLES = 15_000, 100_000
-SHARE = 0.8  # Of the time, at most.
+SHARE = 0.85  # Of the time, at most.
 
 
-def annealed_lots(problem: DynamicProblem, search: Search, whole: Search) -> Floats | None:
-    """`whole` is the search of which this one is a stage. Neither pays for compiling."""
+def offer_annealed(model: "Milp", whole: Search) -> None:
+    """`whole` is the search of which the model's is a stage. Neither pays for compiling."""
+    problem, search = model.problem, model.search
     if problem.demand.size > MOST_CELLS:
-        return None
+        return
     before, own = search.elapsed, whole.elapsed
     with search.starting():
         from lotwise.heuristics.plant import generations, walks
@@ -24,8 +31,12 @@ def annealed_lots(problem: DynamicProblem, search: Search, whole: Search) -> Flo
         compile_first(search, walks.TRIALS[False])
     whole.refund((whole.elapsed - own) - (search.elapsed - before))
     plant, stage = PlantProblem(problem), search.share(SHARE)
+    sizes = np.maximum(problem.demand.max(axis=1, keepdims=True), 1e-30)
+
+    def pass_on(lots: Lots) -> None:
+        model.offer(cleaned(problem, made(plant, lots), sizes))
+
     moves = MOVES_WITH_MULTIPLES if problem.uses("lot_multiple") else MOVES
-    generations.Generations(plant, stage, best := Best(plant, stage)).run(
+    generations.Generations(plant, stage, Best(plant, stage, pass_on)).run(
         moves * problem.demand.size
     )
-    return None if best.lots is None else made(plant, best.lots)
