@@ -21,15 +21,18 @@ def record(floats: str, whole: str = "") -> Any:
 
 
 ROUTE = record(" ".join(BY_ROUTE))
-CELL = record("holding late floor ceiling untouched stock change")
+CELL = record("holding late floor ceiling untouched stock change dust")
 # `fine` turns a unit into hours. `low` and `high` are the periods that a move has touched.
 ITEM = record("space fine", "lead makers low high")
 # A period's `fine` weighs its hours beyond the overtime.
-PERIOD = record("capacity overtime overtime_cost used fine")
+PERIOD = record("capacity overtime overtime_cost used fine dust")
 MACHINE = record("", "first items count")
 STORE = record("capacity level change")
 PRICES = record("heat weight cost fault")
 NO_FAULT = 1e-7  # Hours.
+# In typical runs: what arithmetic may leave, and the least that any real fault counts for. Without
+# that step, a large plant would always have a few faults too small to be worth mending.
+DUST, LEAST_FAULT = 1e-11, 1e-3
 PRICE_STEP = 1.07  # By which the price of faults rises or falls in each round.
 
 
@@ -88,6 +91,7 @@ def arrays_of(problem: PlantProblem) -> Plant:
     items["space"], items["fine"] = problem.unit_space, np.maximum(pace, 0.05 * run_hours / demand)
     items["lead"], items["makers"] = np.minimum(base.lead_time, span), problem.routes.sum(axis=0)
     items["low"] = -1
+    cells["dust"], periods["dust"] = DUST * run_hours / items["fine"][:, None], DUST * run_hours
     periods["capacity"], periods["overtime"] = (
         np.minimum(problem.capacity, 1e30),
         problem.max_overtime,
@@ -130,17 +134,24 @@ def arrays_of(problem: PlantProblem) -> Plant:
 
 
 @kernel
+def _counted(fault: float, dust: float) -> float:
+    return fault + (fault > dust) * dust * (LEAST_FAULT / DUST)
+
+
+@kernel
 def stock_price(cell: Any, stock: float) -> tuple[float, float]:
     """The cost, and the units outside the limits."""
     cost = cell.holding * stock if stock > 0 else -cell.late * stock
-    return cost, max(cell.floor - stock, 0.0) + max(stock - cell.ceiling, 0.0)
+    return cost, _counted(max(cell.floor - stock, stock - cell.ceiling, 0.0), cell.dust)
 
 
 @kernel
 def hours_price(period: Any, used: float) -> tuple[float, float]:
     """The cost of the overtime, and the hours beyond it."""
     over = max(used - period.capacity, 0.0)
-    return period.overtime_cost * over, period.fine * max(over - period.overtime, 0.0)
+    return period.overtime_cost * over, period.fine * _counted(
+        max(over - period.overtime, 0.0), period.dust
+    )
 
 
 @kernel
@@ -160,8 +171,15 @@ def restock(plant: Plant) -> tuple[float, float]:
             cost, fault = cost + money, fault + units * item.fine
             store[t].level += item.space * max(cell.stock, 0.0)
     for t in range(len(store)):
-        fault += plant.store_fine * max(store[t].level - store[t].capacity, 0.0)
+        fault += overfill(plant, store[t], 0.0)
     return cost, fault
+
+
+@kernel
+def overfill(plant: Plant, store: Any, change: float) -> float:
+    """The warehouse's fault in one period, after a change in its level."""
+    hours = plant.store_fine * max(store.level + change - store.capacity, 0.0)
+    return _counted(hours, DUST * plant.run_hours)
 
 
 @kernel

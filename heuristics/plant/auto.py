@@ -22,6 +22,7 @@ MOVES = 100_000  # In one iteration of each walk: about 50 ms.
 FIRST_MOVES, MOST_MOVES = 1500, 1e6  # For each item and period: for a first plan, and in all.
 # Shares of the time that is left: for the whole model, for its relaxation, and for the walks.
 WHOLE_SHARE, RELAXATION_SHARE, WALKS_SHARE = 0.2, 0.15, 0.88
+SWEEPS_SHARE = 0.3  # With one batch per period. Wider sweeps seldom gain after that.
 EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
 NOT_TRUSTED = (
     "The problem's numbers lie too many orders of magnitude apart for HiGHS to prove anything. "
@@ -54,7 +55,7 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
 def best_plan(problem: PlantProblem, search: Search, iterations: int | None = None) -> Best:
     best, count, counted = _started(problem, search), choices(problem), iterations is not None
     if one_per_period.applies(problem):
-        one_per_period.solve_discrete(problem, search, best, iterations)
+        _discrete(problem, search, best, iterations)
         if best.lots is not None:
             return best
     model = model_search.build(problem, search) if count <= TINY else None
@@ -86,6 +87,17 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     if model and not (counted or best.settled) and search.remaining > 1:
         model_search.solve_whole(model, best, search.remaining / (1 + (best.lots is None)))
     return best
+
+
+def _discrete(problem: PlantProblem, search: Search, best: Best, iterations: int | None) -> None:
+    """The sweeps find the plan. The model, if there is time for it, has the far better bound."""
+    modelled = model_search.can_build(problem, (1 - SWEEPS_SHARE) * search.remaining)
+    with search.limited(SWEEPS_SHARE if modelled else 1):
+        one_per_period.solve_discrete(problem, search, best, iterations)
+    if not best.settled and modelled and (model := model_search.build(problem, search)):
+        model_search.relax(model, best, search.share(0.9))
+        if not best.settled and iterations is None:
+            model_search.solve_whole(model, best, search.remaining)
 
 
 def _started(problem: PlantProblem, search: Search) -> Best:

@@ -18,7 +18,7 @@ from lotwise.models import compiled
 
 # Moves for each item and period: in a first walk, that plan being wanted soon, and in the longest.
 FIRST_MOVES, MOST_MOVES = 300, 8000
-SHORTEST, LONGEST_FIRST = 20_000, 600_000  # Moves in a walk: 20 ms and about a second.
+SHORTEST, LONGEST_FIRST = 20_000, 200_000  # Moves in a walk: from 20 ms to about half a second.
 GROWTH = 6  # From one generation's moves to the next one's.
 # Temperatures, in typical setups. Where backlog dwarfs the setups, a lot's whole cost is the scale.
 COLDEST, MILDEST = 0.02, 0.1

@@ -15,6 +15,7 @@ from lotwise.heuristics.plant.arrays import (
     cool,
     hours_price,
     in_multiples,
+    overfill,
     record,
     restock,
     some_maker,
@@ -325,7 +326,7 @@ def _carry_out(plant: Plant, walk: Walk, move: Any, sign: float) -> None:
         after = stock_price(cell, cell.stock)
         cost, fault = cost + after[0] - before[0], fault + item.fine * (after[1] - before[1])
         if plant.stored:
-            over = max(store.level - store.capacity, 0.0)
-            store.level += item.space * (max(cell.stock, 0.0) - max(old, 0.0))
-            fault += plant.store_fine * (max(store.level - store.capacity, 0.0) - over)
+            space = item.space * (max(cell.stock, 0.0) - max(old, 0.0))
+            fault += overfill(plant, store, space) - overfill(plant, store, 0.0)
+            store.level += space
     prices.cost, prices.fault = prices.cost + cost, prices.fault + fault

@@ -20,13 +20,15 @@ FIRST_PART = 250.0  # Choices that are freed at once: what HiGHS mostly proves w
 PART_NODES = 200
 
 
-def build(problem: PlantProblem, search: Search) -> "PlantMilp | None":
-    """None if it is too large, or would take over half the time."""
+def can_build(problem: PlantProblem, seconds: float) -> bool:
+    """Not if it is too large, or would take over half the time."""
     count = choices(problem)
-    if (
-        count > MOST_CHOICES
-        or 2 * SECONDS_PER_CHOICE * count > search.remaining - SECONDS_TO_IMPORT * (count > 500)
-    ):
+    seconds -= SECONDS_TO_IMPORT * (count > 500)
+    return count <= MOST_CHOICES and 2 * SECONDS_PER_CHOICE * count <= seconds
+
+
+def build(problem: PlantProblem, search: Search) -> "PlantMilp | None":
+    if not can_build(problem, search.remaining):
         return None
     from lotwise.models.plant.milp import PlantMilp
 
@@ -55,7 +57,7 @@ def relax(milp: "PlantMilp | None", best: Best, search: Search) -> None:
         bound = (
             math.inf
             if answer.status == "infeasible"
-            else max(bound, (answer.bound or 0) * (1 - 1e-9))
+            else max(bound, (answer.bound or 0) * (1 - 1e-6))
         )
     best.prove(bound if bound < math.inf or best.lots is None else 0.0)
 

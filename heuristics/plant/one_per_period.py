@@ -9,13 +9,13 @@ from itertools import count
 
 import numpy as np
 
-from lotwise.core.dynamic.netting import net_demand
 from lotwise.core.plant.lots import Lots, in_order
 from lotwise.core.plant.problem import PlantProblem, changeover, first_items
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.models.plant.detours import takes_detours
+from lotwise.models.plant.one_batch import batches_needed, one_batch_per_period
 
 NEVER = 1e9  # In typical changeovers. It stays finite, so that it can be subtracted again.
 FIRST_WIDTH, WIDEST = 100, 100_000
@@ -24,37 +24,16 @@ MOST_STATES = 3_000_000  # Periods times items times batches, in the bound's tab
 
 
 def applies(problem: PlantProblem) -> bool:
-    """Then some best plan makes whole batches in whole periods, each as late as it can."""
-    base, batch = problem.base, problem.lot_multiple
-    if not (
-        problem.carry_over and len(problem.machines) == 1 and problem.routes.all() and batch.all()
-    ):
+    if not one_batch_per_period(problem):
         return False
-    every, batches = np.arange(len(problem.items)), net_demand(base) / batch[0]
-    others = (
-        problem.setup_time,
-        changeover(problem, 0, every[:, None], every)[0],
-        problem.max_overtime,
-        np.ptp(problem.setup_cost, axis=2),
-        np.ptp(problem.unit_cost, axis=2),
-        batches % 1,
-        problem.min_lot > batch,
-        np.isfinite(problem.warehouse_capacity),
-        batch * problem.unit_time != problem.capacity[0],
-        base.initial_inventory < 0,
-    )
-    small = batches.size * (batches.sum(axis=1).max() + 1) <= MOST_STATES
-    plain = not any(map(base.uses, ("backorder_cost", "max_inventory", "lead_time")))
-    return bool(small and plain and batches.any() and not any(each.any() for each in others))
+    return bool(problem.base.demand.size * (batches_needed(problem).max() + 1) <= MOST_STATES)
 
 
 class Discrete:
     def __init__(self, problem: PlantProblem) -> None:
         self.problem, self.batch = problem, problem.lot_multiple[0, :, 0]
         every, own = np.arange(len(self.batch)), problem.setup_cost[0, :, 0]
-        self.needed = (
-            np.cumsum(net_demand(problem.base) / self.batch[:, None], axis=1).round().astype(int)
-        )
+        self.needed = batches_needed(problem)
         changes = changeover(problem, 0, every[:, None], every)[1] + own
         changes[every, every] = 0
         first = first_items(problem)[0]

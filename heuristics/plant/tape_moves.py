@@ -3,7 +3,7 @@
 from typing import Any
 
 from lotwise.heuristics.plant.arrays import Plant, in_multiples, some_maker, spare_stock
-from lotwise.heuristics.plant.tapes import Walk, change_of, item_before
+from lotwise.heuristics.plant.tapes import BRIDGE, Walk, change_of, item_before
 from lotwise.models.compiled import below, chance, exponential, kernel
 
 BALANCED = 0.4  # The share of moves in which another block gives or takes the hours that change.
@@ -127,8 +127,8 @@ def _add(plant: Plant, walk: Walk, m: int) -> int:
     route, lack = plant.routes[m, i, t], -spare_stock(plant, i, t, t + 1 + int(exponential(2.0)))
     place = _place(plant, walk, m, t)
     # Without a need for it, the smallest lot may still be a way round a long changeover.
-    quantity = max(lack * (1.0 if chance() < 0.5 else chance()), route.min_lot, route.lot_multiple)
-    quantity = in_multiples(route, max(quantity, 1e-5 * plant.run_hours / plant.items[i].fine))
+    quantity = max(lack * (1.0 if chance() < 0.5 else chance()), route.min_lot)
+    quantity = max(in_multiples(route, quantity), BRIDGE)
     _insert(walk, 0, place - _open(plant, walk, 0, m, place - 1, place), i, quantity, t)
     return 1
 
@@ -293,7 +293,8 @@ def _tidy(plant: Plant, walk: Walk, e: int, loosened: bool) -> None:
     """Drop the blocks of which nothing is left."""
     edit, draft, count = walk.edits[e], walk.drafts[e], 0
     for k in range(edit.count):
-        if draft[k].quantity * plant.items[draft[k].item].fine > 1e-7 * plant.run_hours:
+        size = draft[k].quantity * plant.items[draft[k].item].fine
+        if size > 1e-7 * plant.run_hours or draft[k].quantity == BRIDGE:
             draft[count] = draft[k]
             draft[count].due = min(draft[count].due + loosened, len(plant.store) - 1)
             count += 1

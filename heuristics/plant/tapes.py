@@ -11,7 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotwise.core.values import Ints
-from lotwise.heuristics.plant.arrays import Plant, hours_price, record, restock, stock_price
+from lotwise.heuristics.plant.arrays import (
+    Plant,
+    hours_price,
+    overfill,
+    record,
+    restock,
+    stock_price,
+)
 from lotwise.models.compiled import kernel
 
 # With `overtime` a block takes that before it spills. The rest is what laying it found: it ends in
@@ -24,6 +31,7 @@ BLOCK = np.dtype(
 EDIT = record("hours", "machine first end count")
 PIECE = record("quantity", "item period")
 DUST = 1e-10  # Hours.
+BRIDGE = 1e-30  # The quantity of a block that only leads round a dear or forbidden changeover.
 BARRED = 3.0  # The fault of a forbidden changeover, in typical runs.
 
 
@@ -219,8 +227,7 @@ def price_stock(plant: Plant, walk: Walk) -> tuple[float, float]:
             elif t >= item.high:
                 break
     for t in range(len(store) if plant.stored else 0):
-        over = store[t].level - store[t].capacity
-        fault += plant.store_fine * (max(over + store[t].change, 0.0) - max(over, 0.0))
+        fault += overfill(plant, store[t], store[t].change) - overfill(plant, store[t], 0.0)
     return cost, fault
 
 

@@ -96,6 +96,7 @@ def tape_walk(problem: PlantProblem, plant: Plant, start: Lots) -> tapes.Walk:
     quantity = np.where(
         joined, _in_whole_blocks(start, run, problem.lot_multiple[start.routes]), start.quantity
     )
+    quantity[np.bincount(run, quantity)[run] == 0] = tapes.BRIDGE
     lots, periods = start._replace(quantity=quantity).where(quantity > 0), len(problem.periods)
     counts = plant.machines["count"] = np.bincount(lots.machine, minlength=len(plant.machines))
     room = int(max(2 * counts.max(), periods * min(plant.machines["items"].max(), 12))) + 20

@@ -9,8 +9,10 @@ from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.problem import untouched_stock
 from lotwise.core.plant.lots import Lots
 from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
+from lotwise.core.values import Floats
 from lotwise.models.dynamic.exact import relaxed_bound
 from lotwise.models.highs import run_highs
+from lotwise.models.plant.item_bound import item_bound
 from lotwise.models.plant.quantities import stock_program
 
 # Beyond these ratios between an item's quantities, or between costs, no proof is trusted.
@@ -46,19 +48,23 @@ def trusted(problem: PlantProblem) -> bool:
     return bool(in_range and amounts <= WIDEST_QUANTITIES and money <= WIDEST_COSTS)
 
 
+def _setup_costs(problem: PlantProblem) -> tuple[Floats, Floats]:
+    """The least by machine and item: of its own setup, and of that with a changeover."""
+    own = np.where(problem.routes, problem.setup_cost.min(axis=2), np.inf)
+    if problem.changeover_cost is None:
+        return own, own
+    size = len(problem.items)
+    sources = problem.routes | (np.arange(size) == np.array(first_items(problem))[:, None])
+    possible = sources[:, :, None] & ~np.eye(size, dtype=bool)
+    return own, own + problem.changeover_cost.min(axis=1, where=possible, initial=1e30)
+
+
 def entry_costs(problem: PlantProblem) -> float:
     """Each item that has to be made needs one setup, unless a machine begins with it."""
-    own = np.where(problem.routes, problem.setup_cost.min(axis=2), np.inf)
-    needed: Any = (untouched_stock(problem.base) < least_stock(problem)).any(
-        axis=1
-    ) & problem.routes.any(axis=0)
-    firsts = first_items(problem)
+    (own, entries), firsts = _setup_costs(problem), first_items(problem)
+    short = untouched_stock(problem.base) < least_stock(problem)
+    needed: Any = short.any(axis=1) & problem.routes.any(axis=0)
     needed[[i for i in firsts if i >= 0]] = False
-    entries = own
-    if problem.changeover_cost is not None:
-        sources = problem.routes | (np.arange(len(needed)) == np.array(firsts)[:, None])
-        possible = sources[:, :, None] & ~np.eye(len(needed), dtype=bool)
-        entries = own + problem.changeover_cost.min(axis=1, where=possible, initial=1e30)
     least = entries.min(axis=0)[needed]
     # A machine without an initial item begins without a changeover.
     spared = np.sort(least - own.min(axis=0)[needed])[: max(len(least) - firsts.count(-1), 0)]
@@ -75,11 +81,9 @@ def quick_bound(problem: PlantProblem) -> float:
     alone = problem.base.replace(unit_cost=cheapest(problem.unit_cost), setup_cost=setups)
     sure = np.flatnonzero((least_stock(problem) >= 0).all(axis=1))
     shifted, fixed = in_making_time(alone.subset(sure)) if len(sure) else (None, 0.0)
-    return (
-        fixed
-        + (relaxed_bound(shifted) if shifted else 0.0)
-        + entry_costs(problem) * problem.carry_over
-    )
+    plain = fixed + (relaxed_bound(shifted) if shifted else 0.0)
+    plain += entry_costs(problem) * problem.carry_over
+    return max(plain, item_bound(problem, _setup_costs(problem)[1].min(axis=0)))
 
 
 def capacity_bound(problem: PlantProblem, seconds: float) -> float:

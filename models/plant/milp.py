@@ -29,13 +29,22 @@ class PlantMilp:
             {key: solver.column(variable) for key, variable in each.items()}
             for each in (model.make, model.setup, model.change)
         )
+        self.tokens = [solver.column(variable) for variable in model.token.values()]
         # Each choice as its machine, the items before and after, its period and its column.
         keys = [(*key, column) for key, column in self.change.items()]
         keys += [(m, i, i, t, column) for (m, i, t), column in self.setup.items()]
         self.choices = np.array(keys, int).reshape(-1, 5).T
 
     def relaxation(self, seconds: float) -> Answer:
-        return run_highs(self.program, seconds, relaxed=True)
+        """Without the rows against separate loops, which double its size and add little."""
+        program, tokens = self.program, np.isin(self.program.columns, self.tokens)
+        loose = np.diff(np.append(0, tokens.cumsum())[program.starts]) > 0
+        lower, upper = (
+            np.where(loose, sign * np.inf, limits).tolist()
+            for sign, limits in ((-1, program.row_lower), (1, program.row_upper))
+        )
+        program = replace(program, row_lower=lower, row_upper=upper)
+        return run_highs(program, seconds, relaxed=True, solver="ipm", run_crossover="off")
 
     def solve(
         self,

@@ -11,6 +11,7 @@ from lotwise.core.errors import InputError
 from lotwise.core.plant.problem import PlantProblem, least_stock
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
+from lotwise.models.plant.one_batch import OneBatchMachine, has_tighter_rows
 from lotwise.models.plant.sequencing import Machine
 from lotwise.models.plant.size import MOST_CHOICES, choices
 
@@ -54,10 +55,12 @@ def built(problem: PlantProblem, search: Search) -> pyo.ConcreteModel:
     largest, costs = _largest_lots(problem, model.wanted), list[Any]()
     for m in range(len(problem.machines)):
         costs += _machine(model, problem, m, largest, search)
+    tight = has_tighter_rows(problem)
     for i in range(len(problem.items)):
         search.check_time()
         costs += _stock(model, problem, i)
-        _tighten(model, problem, i)
+        if not tight:
+            _tighten(model, problem, i)
     for t, capacity in enumerate(problem.warehouse_capacity.tolist()):
         if capacity < math.inf:
             model.rules.add(
@@ -88,7 +91,8 @@ def _machine(
 ) -> list[Any]:
     items, periods = np.flatnonzero(problem.routes[m]).tolist(), range(len(problem.periods))
     if problem.carry_over:
-        (machine := Machine(model, problem, m, largest)).build(search)
+        rows = OneBatchMachine if has_tighter_rows(problem) else Machine
+        (machine := rows(model, problem, m, largest)).build(search)
         costs, busy = machine.costs, machine.busy
     else:
         costs, busy = [], [[] for _ in periods]

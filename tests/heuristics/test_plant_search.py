@@ -1,0 +1,134 @@
+"""The compiled searches beside the replay, and what is said when no plan fits."""
+
+import math
+
+import numpy as np
+import pytest
+from plant_oracle import FEATURES, tiny_plant
+
+import lotwise
+from lotwise import DynamicProblem, PlantProblem
+from lotwise.core.plant.lots import plan_of
+from lotwise.core.plant.replay import price
+from lotwise.heuristics.plant import lot_annealing, tape_annealing, tapes, walks
+from lotwise.heuristics.plant.arrays import NO_FAULT, arrays_of
+from lotwise.heuristics.plant.first_plan import first_lots
+from lotwise.instances import random_capacitated, random_plant
+from lotwise.models import compiled
+
+pytestmark = pytest.mark.slow
+SEQUENCED = ("carry_over", "changeovers", "forbidden", "initial_item")
+
+
+def problems():
+    plant = random_plant(6, 2, 8, 0.6, seed=1).replace(allow_final_backlog=True)
+    yield plant
+    yield plant.replace(lot_multiple=50, lead_time=1, initial_item={"M1": plant.items[2]})
+    yield plant.replace(changeover_time=None, changeover_cost=None, carry_over=False, setup_cost=90)
+    yield PlantProblem(random_capacitated(5, 9, 0.6).replace(lot_multiple=20))
+    for seed in range(8):
+        left_out = SEQUENCED if seed % 2 else ()
+        problem = tiny_plant(seed, [each for each in FEATURES if each not in left_out])
+        yield problem.replace(warehouse_capacity=9, max_inventory=6)
+
+
+@pytest.mark.parametrize("problem", problems())
+def test_the_running_cost_is_the_replays_after_any_series_of_moves(problem):
+    plant, compared = arrays_of(problem), set()
+    compiled.seed_random(0)
+    if problem.carry_over:
+        walk, step = walks.tape_walk(problem, plant, first_lots(problem)), tape_annealing.step
+        tapes.recount(plant, walk)
+    else:
+        walk, step = walks.lot_walk(plant, first_lots(problem)), lot_annealing.step
+        lot_annealing.recount(plant, walk)
+    for series in range(40):
+        # Faults are let in and driven out again, and nothing is counted afresh.
+        walk.prices["heat"] = plant.run_cost
+        walk.prices["weight"] = (100 if series % 8 else 0.1) * plant.run_cost / plant.run_hours
+        for _ in range(150):
+            step(plant, walk)
+        carried = problem.carry_over
+        lots = (
+            walks.tape_lots(problem, plant, walk)
+            if carried
+            else walks.table_lots(problem, walk.lots)
+        )
+        if walk.prices["fault"][0] > 100 * NO_FAULT:
+            assert price(problem, lots) == math.inf
+        else:
+            verdict = lotwise.verify(problem, plan_of(problem, lots), tolerance=1e-7)
+            assert walk.prices["cost"][0] == pytest.approx(verdict.cost, rel=1e-6), verdict.reasons
+            compared.add(round(verdict.cost, 3))
+    assert len(compared) >= 3
+
+
+def test_with_iterations_the_plan_does_not_depend_on_the_cores(monkeypatch):
+    problem, plans = random_plant(4, 2, 5), []
+    for cores in (1, 3):
+        monkeypatch.setattr(compiled, "cores", lambda cores=cores: cores)
+        plans.append(lotwise.solve(problem, iterations=2, time_limit=1e6).schedule)
+    assert plans[0] == plans[1]
+
+
+def test_ctrl_c_gives_the_best_plan_so_far():
+    seen = []
+
+    def interrupt(progress):
+        if len(seen) < 2 and seen.append(progress.cost) is None and len(seen) == 2:
+            raise KeyboardInterrupt
+
+    result = lotwise.solve(random_plant(), time_limit=1e6, on_progress=interrupt)
+    assert result.status == "feasible"
+    assert result.lower_bound < result.cost == pytest.approx(seen[-1])
+
+
+def crowded():
+    """A needs 2 + 12 hours by period 2, and there are 10."""
+    return DynamicProblem(
+        [[0, 12, 0], [0, 0, 1]],
+        items=["A", "B"],
+        setup_cost=5,
+        holding_cost=1,
+        setup_time=[[2], [0]],
+        capacity=5,
+    )
+
+
+def test_one_machine_says_what_is_short_and_what_would_do():
+    with pytest.raises(lotwise.InfeasibleError) as error:
+        lotwise.solve(crowded())
+    assert "is 6 short" in str(error.value)
+    assert "the least that would do: 6 in period 2" in str(error.value)
+    assert "6 of 'A' after period 2" in str(error.value)
+
+
+def test_a_plant_names_the_machine_and_its_remedy_works():
+    problem = PlantProblem(crowded(), ["L1", "L2"], routes=[[0, 1], [1, 0]], carry_over=True)
+    with pytest.raises(lotwise.InfeasibleError) as error:
+        lotwise.solve(problem)
+    assert "the least that would do: 4 on machine 'L2' in period 2" in str(error.value)
+    assert "4 of 'A' after period 2" in str(error.value)
+    assert lotwise.solve(problem.replace(max_overtime=[[0, 0, 0], [0, 4, 0]])).status == "optimal"
+    with pytest.raises(lotwise.InfeasibleError):
+        lotwise.solve(problem.replace(max_overtime=[[0, 0, 0], [0, 3.9, 0]]))
+
+
+def test_limits_that_contradict_each_other_are_not_blamed_on_the_time():
+    problem = PlantProblem(crowded(), min_lot=20, capacity=100, warehouse_capacity=3)
+    with pytest.raises(lotwise.InfeasibleError, match="More time would not help"):
+        lotwise.solve(problem)
+
+
+def test_without_a_proof_no_plan_is_undecided():
+    with pytest.raises(lotwise.UndecidedError, match="not proven"):
+        lotwise.solve(random_plant(utilization=1.6), "milp", time_limit=1e-9)
+
+
+def test_a_generated_plant_is_seeded_and_has_the_load_asked_for():
+    plant = random_plant(30, 3, 52, 0.7, seed=4)
+    assert plant == random_plant(30, 3, 52, 0.7, seed=4) != random_plant(30, 3, 52, 0.7, seed=5)
+    fastest = np.where(plant.routes[..., None], plant.unit_time, np.inf).min(axis=0)
+    assert (fastest * plant.base.demand).sum() / plant.capacity.sum() == pytest.approx(
+        0.7, abs=0.03
+    )
