@@ -5,6 +5,7 @@ long one. A hot walk forgets its start and finds a new plan. A mild one mends a 
 """
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from lotwise.core.plant.problem import PlantProblem
@@ -58,6 +59,7 @@ class Generations:
                 choice = left / (left + spent - length)
                 parents = [self._parent(choice) for _ in range(size)]
                 tasks = [self._task(parent, int(length), choice) for parent in parents]
+                tasks[0] = replace(tasks[0], strict=self.best.lots is None)
                 take = partial(walks.take, self.problem, self.plant, search=search, stop=crew.stop)
                 found = crew.run([partial(take, task) for task in tasks], 0.05 + 5e-6 * cells)
                 self.pace = 1.02 * (search.elapsed - began) / length

@@ -57,7 +57,7 @@ def anneal(
     """Gives the cost of `best`, which is infinite if no plan was free of faults."""
     seed_random(seed)
     prices, lowest, lightest = walk.prices[0], np.inf, 0.1 * plant.run_cost / plant.run_hours
-    prices.weight = 5 * lightest
+    prices.weight = max(prices.weight, 5 * lightest)
     for done in range(rounds + 1):
         recount(plant, walk)
         if done and prices.fault <= NO_FAULT and prices.cost < lowest:

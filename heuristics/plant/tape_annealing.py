@@ -31,7 +31,7 @@ def anneal(
     """Leaves the best tapes after its start, if any was free of faults, and gives their cost."""
     seed_random(seed)
     prices, lowest, lightest = walk.prices[0], np.inf, 0.1 * plant.run_cost / plant.run_hours
-    prices.weight = 30 * lightest
+    prices.weight = max(prices.weight, 30 * lightest)
     for done in range(rounds + 1):
         tapes.recount(plant, walk)
         if done and prices.fault <= NO_FAULT and prices.cost < lowest:

@@ -18,19 +18,24 @@ from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.models.plant.quantities import best_quantities, cleaned
 
 LEAST_ROUNDS, MOST_ROUNDS = 100, 1500  # The price of faults changes once in each.
+STRICT = 1e5  # The first price of a typical run's hours of fault, in its costs.
 MOST_POLISHED = 4000  # Items times periods. Beyond this the linear programme takes seconds.
 MOST_WHOLE = 300  # The same, where multiples make it a mixed-integer one.
 
 
 @dataclass(frozen=True)
 class Task:
-    """Temperatures are in multiples of a typical run's cost."""
+    """Temperatures are in multiples of a typical run's cost.
+
+    A `strict` walk never lets a fault in to save money. It finds a plan sooner, but a dearer one.
+    """
 
     start: Lots
     hot: float
     cold: float
     moves: int
     seed: int
+    strict: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,9 +58,7 @@ def take(problem: PlantProblem, shared: Plant, task: Task, search: Search, stop:
         task.seed,
         stop,
     )
-    lots, fault = (_by_tapes if problem.carry_over else _by_lots)(
-        problem, plant, task.start, cooling
-    )
+    lots, fault = (_by_tapes if problem.carry_over else _by_lots)(problem, plant, task, cooling)
     options = [cleaned(problem, lots)]
     # Lots in whole multiples leave little to polish, unless a run may be split among periods.
     whole = problem.lot_multiple.any() and price(problem, options[0]) < math.inf
@@ -79,8 +82,9 @@ def table_lots(problem: PlantProblem, table: np.ndarray) -> Lots:
     return in_order(problem, machine, item, period, table[machine, item, period])
 
 
-def _by_lots(problem: PlantProblem, plant: Plant, start: Lots, cooling: Any) -> tuple[Lots, float]:
-    walk = lot_walk(plant, start)
+def _by_lots(problem: PlantProblem, plant: Plant, task: Task, cooling: Any) -> tuple[Lots, float]:
+    walk = lot_walk(plant, task.start)
+    walk.prices["weight"] = task.strict * STRICT * plant.run_cost / plant.run_hours
     if lot_annealing.anneal(plant, walk, *cooling) < math.inf:
         return table_lots(problem, walk.best), 0.0
     return table_lots(problem, walk.lots), float(walk.prices["fault"][0])
@@ -133,8 +137,9 @@ def tape_lots(problem: PlantProblem, plant: Plant, walk: tapes.Walk) -> Lots:
     return in_order(problem, *rows[: tape_annealing.list_lots(plant, walk, rows)][::-1].T)
 
 
-def _by_tapes(problem: PlantProblem, plant: Plant, start: Lots, cooling: Any) -> tuple[Lots, float]:
-    walk = tape_walk(problem, plant, start)
+def _by_tapes(problem: PlantProblem, plant: Plant, task: Task, cooling: Any) -> tuple[Lots, float]:
+    walk = tape_walk(problem, plant, task.start)
+    walk.prices["weight"] = task.strict * STRICT * plant.run_cost / plant.run_hours
     best, counts = walk.tapes.copy(), np.zeros(len(plant.machines), int)
     if tape_annealing.anneal(plant, walk, best, counts, *cooling) < math.inf:
         plant.machines["count"] = counts

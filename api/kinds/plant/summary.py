@@ -80,8 +80,13 @@ def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) 
     each = max(most // len(problem.machines), 5)
     for machine, rows in _run_lists(problem, lots):
         cells = [
-            (period, item, *(figure(round(x, 9)) if x else "" for x in rest))
-            for period, item, *rest in rows[:each]
+            (
+                period,
+                item,
+                *(figure(round(x, 9)) if x else "" for x in times),
+                figure(size) if size else "setup only",
+            )
+            for period, item, *times, size in rows[:each]
         ]
         header = (f"{machine}: period", *RUN_HEADER[1:])
         found.append(Listing(f"Lots on {machine}", header, cells, len(rows), 2, own_page=True))
