@@ -13,6 +13,10 @@ YEAR = 240
 WORKERS = 2
 
 
+class NoData(Exception):
+    """A benchmark's public data are absent, so its section is left as it is."""
+
+
 def bomberger(percent: float) -> lotwise.CyclicProblem:
     return lotwise.load("bomberger", utilization=percent / 100)
 

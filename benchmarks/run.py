@@ -10,11 +10,13 @@ from pathlib import Path
 
 import basic_periods
 import dynamic_demand
+import plants
 import reading
 import run_lists
 import time_limits
 import varying_lots
 import wheels
+from harness import NoData
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BENCHMARKS = {
@@ -36,6 +38,10 @@ BENCHMARKS = {
         dynamic_demand.wagner_whitin,
         dynamic_demand.genetic,
         dynamic_demand.capacitated,
+        plants.real_plants,
+        plants.discrete,
+        plants.one_machine,
+        plants.generated_plants,
         reading.reading,
         time_limits.time_limits,
     )
@@ -47,7 +53,7 @@ def introduction() -> str:
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyomo", "highspy"))
     return (
-        "# Benchmarks\n\n`make benchmarks` regenerates this page in about an hour, and\n"
+        "# Benchmarks\n\n`make benchmarks` regenerates this page in about 90 minutes, and\n"
         "`make benchmarks ONLY=auto` one section. Searches stop on the clock, so their results\n"
         "vary a little from run to run. Most sections run two problems at a time.\n\n"
         f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()},\n"
@@ -61,7 +67,11 @@ def main(names: list[str]) -> None:
     parts = re.split(r"\n<!-- (\w+) -->\n", PAGE.read_text() if PAGE.exists() else "")
     sections = dict(zip(parts[1::2], parts[2::2]))
     for name in names or BENCHMARKS:
-        sections[name] = f"## {inspect.getdoc(BENCHMARKS[name])}\n\n{BENCHMARKS[name]()}\n"
+        try:
+            sections[name] = f"## {inspect.getdoc(BENCHMARKS[name])}\n\n{BENCHMARKS[name]()}\n"
+        except NoData as absent:
+            print(f"Skipped {name}: {absent}", flush=True)
+            continue
         print(sections[name], flush=True)
         body = [f"\n<!-- {key} -->\n{sections[key]}" for key in BENCHMARKS if key in sections]
         PAGE.write_text(introduction() + "".join(body))

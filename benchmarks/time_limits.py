@@ -9,7 +9,13 @@ import numpy as np
 from harness import in_parallel, table
 
 import lotwise
-from lotwise.instances import random_capacitated, random_catalogue, random_cyclic, random_line
+from lotwise.instances import (
+    random_capacitated,
+    random_catalogue,
+    random_cyclic,
+    random_line,
+    random_plant,
+)
 
 LIMITS = (1, 5)
 
@@ -37,10 +43,13 @@ PROBLEMS: dict[str, Callable[[], Any]] = {
     "6 by 60, backorders": lambda: random_capacitated(6, 60, 0.6).replace(backorder_cost=5),
     "33 by 60, backorders": lambda: random_capacitated(33, 60, 0.8).replace(backorder_cost=5),
     "3,333 by 60, backorders": lambda: random_capacitated(3333, 60, 0.8).replace(backorder_cost=5),
+    "26 by 16, 7 machines": lambda: random_plant(26, 7, 16),
+    "60 by 26, 3 machines": lambda: random_plant(60, 3, 26),
+    "400 by 250, 10 machines": lambda: random_plant(400, 10, 250),
 }
 NAMES = list(PROBLEMS)
 UNGROUPED, GROUPED, LINES = NAMES[:3], NAMES[3:5], NAMES[5:7]
-CLASSICAL, LIMITED = NAMES[7:10], NAMES[10:]
+CLASSICAL, LIMITED, PLANTS = NAMES[7:10], NAMES[10:-3], NAMES[-3:]
 SEARCHES = "les basic-period extended-basic-period tabu genetic fixed-rate"
 CLASSICS = "doll-whybark goyal haessler madigan"
 CASES: list[tuple[str, dict[str, Any], list[str]]] = [
@@ -52,7 +61,7 @@ CASES: list[tuple[str, dict[str, Any], list[str]]] = [
     ("extended-basic-period", {"horizon": 360}, UNGROUPED),
     *((method, {}, GROUPED) for method in ("kuo-inman", "moon", "moon-genetic")),
     *((method, {}, CLASSICAL) for method in ("shortest-path", "genetic", "annealing", "milp")),
-    *((method, {}, LIMITED) for method in ("auto", "milp")),
+    *((method, {}, group) for group in (LIMITED, PLANTS) for method in ("auto", "milp")),
 ]
 
 
@@ -61,6 +70,7 @@ def _overrun(case: tuple[str, dict[str, Any], str, int]) -> float:
     problem = PROBLEMS[name]()
     lotwise.solve("zenon-1", "milp")  # Importing Pyomo is start-up, not solving.
     lotwise.solve("ham", iterations=1)  # And so is loading the compiled code.
+    lotwise.solve(random_plant(6, 2, 8), iterations=1)
     began = time.perf_counter()
     with suppress(lotwise.InputError, lotwise.UndecidedError):  # A refusal must be in time too.
         lotwise.solve(problem, method, time_limit=limit, **options)

@@ -1,5 +1,6 @@
 """Lines with changeovers and limits."""
 
+import compileall
 import subprocess
 import sys
 import warnings
@@ -102,10 +103,10 @@ def start_up() -> str:
 
     Seconds for the whole command, as the least of five.
     """
-    rows, multipliers = (
-        [],
-        "--multipliers 8,2,2,1,2,4,8,1,2,2 --basic-period 23.424 --check first-fit",
-    )
+    # pip compiles the peer's modules as it installs them, and a checkout may have none compiled.
+    compileall.compile_dir(Path(lotwise.__file__).parent, quiet=1)
+    rows = []
+    multipliers = "--multipliers 8,2,2,1,2,4,8,1,2,2 --basic-period 23.424 --check first-fit"
     for words in (
         "--help",
         "bound bomberger",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import cycle
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from lotwise.core.result import Result
 from lotwise.kinds import canvas
@@ -39,6 +40,9 @@ def convergence(
     bound = min((result.lower_bound for _, result in named), default=0)
     ax.axhline(bound, color="black", linestyle="--", linewidth=1, label="lower bound")
     ax.set(xlabel="Seconds", ylabel="Cost", xscale="log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
     found = sorted(point.cost for _, result in named for point in result.progress)
     if len(found) > 4:
         # A poor start would flatten all that follows it.

@@ -16,6 +16,15 @@ class Rollout(Verdict):
     and otherwise "undecided". It has its runs and its cost in each case.
 
     Attributes:
+        verdict: "feasible", "infeasible" or "undecided", as above.
+        cost: The cost up to the horizon, found by playing the runs through.
+        reasons: What runs short, and why, one sentence for each.
+        schedule: The run list.
+        notes: Remarks on how the runs were chosen.
+        details: The split of the cost, the shortages and the closing stocks.
+        clashes: Always empty, since the runs never overlap.
+        ignored: The columns and sheets of the input that were not used.
+        assumed: Each reading of the input that could have gone another way.
         problem: The problem that was planned.
     """
 

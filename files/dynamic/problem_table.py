@@ -52,8 +52,10 @@ def dynamic_problem(
     items, positions = item_positions(tables)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
     tables = [table for table in tables if len(table.lines)]
-    periods, line = _periods(tables, rows, settings)
     names, on = machines.machine_positions(tables)
+    # The order of the periods shows among the rows of one item on one machine.
+    series = rows | {table: rows.get(table, 0) * len(names) + at for table, at in on.items()}
+    periods, line = _periods(tables, series, settings)
     if is_plant:
         check_size(len(names), len(items), len(line.labels), bool(changes))
     joined = Joined({"item": items, "period": line.labels, "machine": names}, declared, settings)

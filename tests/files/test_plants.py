@@ -55,8 +55,19 @@ def test_without_routes_every_machine_makes_every_item(plant):
 
 
 def test_capacity_may_have_its_periods_across(plant):
-    problem = lotwise.load(plant(machines="", capacity="machine,1,2,3\nL1,8,0,8\nL2,6,6,5\n"))
+    with pytest.warns(lotwise.InputWarning, match="taken for the capacity"):
+        problem = lotwise.load(plant(machines="", capacity="machine,1,2,3\nL1,8,0,8\nL2,6,6,5\n"))
     assert problem.capacity.tolist() == [[8, 0, 8], [6, 6, 5]]
+
+
+@pytest.mark.parametrize("periods", [("1", "2", "3"), ("early", "middle", "late")])
+def test_each_machine_may_list_the_periods_anew(plant, periods):
+    rows = [f"{m},{period},{8 + t}\n" for m in ("L1", "L2") for t, period in enumerate(periods)]
+    demand = "item,period,demand\n" + "".join(f"{i},{t},2\n" for i in "ABC" for t in periods)
+    folder = plant(demand=demand, periods="", machines="machine,period,capacity\n" + "".join(rows))
+    problem = lotwise.load(folder)
+    assert (problem.periods, problem.assumed) == (periods, ())
+    assert problem.capacity.tolist() == [[8, 9, 10]] * 2
 
 
 @pytest.mark.parametrize(

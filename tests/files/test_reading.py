@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import lotwise
 from lotwise.files.templates import TEMPLATES
+from lotwise.models.compiled import NOTICE
 
 DATA = Path(__file__).parents[1] / "data"
 HEADER = "item,demand_rate,production_rate,setup_time,setup_cost,holding_cost"
@@ -246,7 +247,8 @@ def test_templates_solve_as_they_stand(run, kind):
         Path("t.csv").write_text(run("template", kind).out)
         assert lotwise.load("t.csv") == problem
     done = run("solve", "t.xlsx", "--time-limit", 0.2)
-    assert (done.code, done.err) == (0, "") and "Warning" not in done.out
+    assert (done.code, done.err.replace(NOTICE, "").strip()) == (0, "")
+    assert "Warning" not in done.out
     assert "may hold your data" in run("template", kind, "--out", "t.xlsx").err
 
 

@@ -32,7 +32,7 @@ def problems():
         yield problem.replace(warehouse_capacity=9, max_inventory=6)
 
 
-@pytest.mark.parametrize("problem", problems())
+@pytest.mark.parametrize("problem", list(problems()))
 def test_the_running_cost_is_the_replays_after_any_series_of_moves(problem):
     plant, compared = arrays_of(problem), set()
     compiled.seed_random(0)
