@@ -13,6 +13,7 @@ from typing import Any
 from harness import NoData, in_parallel, peak_megabytes, table
 
 import lotwise
+from lotwise import models
 from lotwise.instances import random_plant
 
 ROOT = Path(__file__).parents[1]
@@ -37,9 +38,13 @@ def _path(name: str) -> Path:
 
 
 def _peer(problem: Any, reference: float, seconds: float) -> list[str]:
-    cold = {"warm_start": False} if isinstance(problem, lotwise.DynamicProblem) else {}
+    if isinstance(problem, lotwise.DynamicProblem):  # Its `milp` has warm starts of its own.
+        cold = models.solve_model(models.lot_sizing_model(problem), time_limit=seconds)
+        if cold.objective is None or not cold.bound:
+            return ["no plan", ""]
+        return [f"{cold.objective / reference - 1:+.2%}", f"{cold.objective / cold.bound - 1:.1%}"]
     try:
-        result = lotwise.solve(problem, "milp", time_limit=seconds, **cold)
+        result = lotwise.solve(problem, "milp", time_limit=seconds)
     except lotwise.UndecidedError:
         return ["no plan", ""]
     return [f"{result.cost / reference - 1:+.2%}", _gap(result)]
@@ -77,8 +82,8 @@ def real_plants() -> str:
     our saving may come from that: a run makes its minimum in the period of its changeover, and a
     machine has at most seven lots in a period. Demand may still be waiting at the end.
 
-    In this section and the next three, "HiGHS" is the method `milp`: the same model with the same
-    time, and no search before it. A gap is to the method's own lower bound. The public data are
+    In this section and the next three, "HiGHS" is that solver alone on lotwise's own model, with
+    the same time. A gap is to the method's own lower bound. The public data are
     read from the folder that the environment variable `LOTWISE_DATA` names.
     """
     cases = [(_path(name), cost, 60) for name, cost in BEST_PUBLISHED.items()]

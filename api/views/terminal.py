@@ -94,10 +94,11 @@ def print_verdict(problem: Problem, verdict: Verdict) -> None:
     print_lines([kind_of(problem).heading(problem), ""], "bold")
     print_lines([verdict.verdict.capitalize()], f"bold {COLOURS[verdict.verdict]}")
     print_lines(f"- {reason}" for reason in shortened(verdict.reasons, MOST_ROWS))
+    facts = summary.reading_facts(verdict)
     if verdict.cost is not None:
         details = verdict.details
-        print_facts(summary.schedule_facts(problem, verdict.schedule, verdict.cost, details))
-    print_facts(summary.reading_facts(verdict))
+        facts = summary.schedule_facts(problem, verdict.schedule, verdict.cost, details) | facts
+    print_facts(facts)
     print_lines(shortened(verdict.notes, 8))
     if verdict.cost is not None and verdict.schedule is not None:
         _print_schedule(problem, verdict)

@@ -74,7 +74,8 @@ def totals(shape: tuple[int, ...], rows: Ints, columns: Ints, values: Floats) ->
 def hours(problem: PlantProblem, lots: Lots) -> tuple[Floats, Floats]:
     """The time for production and for setups, by machine and period."""
     where = (problem.capacity.shape, lots.machine, lots.period)
-    making = problem.unit_time[lots.routes] * lots.quantity
+    # A lot without a route has no known time, and is a fault of its own.
+    making = problem.unit_time[lots.routes] * lots.quantity * problem.routes[lots.routes[:2]]
     return totals(*where, making), totals(*where, setups_of(problem, lots).time)
 
 

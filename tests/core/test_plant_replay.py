@@ -74,7 +74,10 @@ FORBIDDEN = [[0, math.inf, 0], [0, 0, 0], [0, 0, 0]]
     [
         ({"capacity": 7}, "Machine 'L1', period 2: setups and production take 8, which is 1 over"),
         ({"capacity": 6, "max_overtime": 1}, "1 over the capacity with overtime of 7"),
-        ({"routes": [[1, 1, 0], [0, 0, 1]]}, "Machine 'L2', period 2, item 'B': it has no route"),
+        (
+            {"routes": [[1, 1, 0], [0, 0, 1]], "unit_time": [[1, 1, 1], [1, 99, 1]]},
+            "Machine 'L2', period 2, item 'B': it has no route",
+        ),
         (
             {"changeover_cost": FORBIDDEN},
             "'L1', period 2, item 'B': the changeover from 'A' is forb",
