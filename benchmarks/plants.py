@@ -61,7 +61,7 @@ def _compared(title: str, cases: list[tuple[Path, float, float]], **reading: Any
     rows, excesses = [], []
     for path, reference, seconds in cases:
         problem = lotwise.load(path, **reading)
-        lotwise.solve(problem, iterations=1)  # Loading the compiled code is start-up.
+        lotwise.solve(problem, time_limit=1)  # Loading the compiled code is start-up.
         result = lotwise.solve(problem, time_limit=seconds)
         excesses.append(result.cost / reference - 1)
         first = f"{result.progress[0].seconds:.1f}"

@@ -17,7 +17,10 @@ from lotwise.heuristics.plant.misfit import remedies
 from lotwise.models.plant.bounds import quick_bound, trusted
 from lotwise.models.plant.size import choices
 
-TINY, SMALL = 60, 1500  # Choices. HiGHS proves the one at once, and the other fairly often.
+# Choices. HiGHS proves the first at once, the second in seconds, and the third fairly often.
+TINY, QUICK, SMALL = 60, 300, 1500
+# With `iterations`, HiGHS gets work in step with the walks', so that a short run stays short.
+CHOICES_PER_ITERATION, NODES_PER_ITERATION, MOST_NODES = 20, 10, 2000
 MOVES = 100_000  # In one iteration of each walk: about 50 ms.
 FIRST_MOVES, MOST_MOVES = 1500, 1e6  # For each item and period: for a first plan, and in all.
 # Shares of the time that is left: for the whole model, for its relaxation, and for the walks.
@@ -35,7 +38,8 @@ def auto(problem: PlantProblem, search: Search, *, iterations: Count | None = No
 
     The mixed-integer model gives the bound, proves a small plant's plan optimal, and improves a few
     periods at a time. A machine that makes one batch per period gets a dynamic programme instead.
-    An iteration is 100,000 moves in each of two walks.
+    An iteration is 100,000 moves in each of two walks. A run of few iterations on a large plant
+    leaves the model out, and so has a weaker bound.
     """
     return _answer(problem, search, best_plan(problem, search, iterations))
 
@@ -54,13 +58,15 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
 
 def best_plan(problem: PlantProblem, search: Search, iterations: int | None = None) -> Best:
     best, count, counted = _started(problem, search), choices(problem), iterations is not None
+    wanted = iterations is None or count <= max(QUICK, CHOICES_PER_ITERATION * iterations)
     if one_per_period.applies(problem):
-        _discrete(problem, search, best, iterations)
+        _discrete(problem, search, best, iterations, wanted)
         if best.lots is not None:
             return best
     model = model_search.build(problem, search) if count <= TINY else None
     if model:
-        model_search.solve_whole(model, best, WHOLE_SHARE * search.remaining, mip_max_nodes=2000)
+        seconds = WHOLE_SHARE * search.remaining
+        model_search.solve_whole(model, best, seconds, mip_max_nodes=MOST_NODES)
     if best.settled:
         return best
     with search.starting():
@@ -72,11 +78,11 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     most = iterations * MOVES if iterations else MOST_MOVES * cells
     walkers.run(min(FIRST_MOVES * cells, most / 4), 0.5 * search.remaining, counted)
     stage = search.share(WHOLE_SHARE if count <= SMALL or best.lots is None else RELAXATION_SHARE)
-    if (model := model or model_search.build(problem, stage)) and count <= SMALL:
+    if wanted and (model := model or model_search.build(problem, stage)) and count <= SMALL:
         model_search.relax(None, best, stage)
-        model_search.solve_whole(
-            model, best, stage.remaining, **{"mip_max_nodes": 2000} if counted else {}
-        )
+        nodes = min(NODES_PER_ITERATION * (iterations or 0), MOST_NODES)
+        limits = {"mip_max_nodes": nodes} if counted else {}
+        model_search.solve_whole(model, best, stage.remaining, **limits)
     elif stage.remaining > 3e-6 * problem.unit_time.size:
         model_search.relax(model, best, stage)
     share = 1 - EXPLAINING_SHARE if best.lots is None else WALKS_SHARE if model else 1
@@ -89,9 +95,11 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     return best
 
 
-def _discrete(problem: PlantProblem, search: Search, best: Best, iterations: int | None) -> None:
+def _discrete(
+    problem: PlantProblem, search: Search, best: Best, iterations: int | None, wanted: bool
+) -> None:
     """The sweeps find the plan. The model, if there is time for it, has the far better bound."""
-    modelled = model_search.can_build(problem, (1 - SWEEPS_SHARE) * search.remaining)
+    modelled = wanted and model_search.can_build(problem, (1 - SWEEPS_SHARE) * search.remaining)
     with search.limited(SWEEPS_SHARE if modelled else 1):
         one_per_period.solve_discrete(problem, search, best, iterations)
     if not best.settled and modelled and (model := model_search.build(problem, search)):
