@@ -14,10 +14,12 @@ from lotwise.core.plant.replay import closing_stock
 from lotwise.core.search import Search
 from lotwise.core.values import figure
 from lotwise.heuristics.plant.best_plan import Best
+from lotwise.models.plant.bounds import trusted
 
 SECONDS = 4.0  # For each of the two questions, at most.
 TIE = 1e-5  # Of equal amounts of overtime, the latest is named, since that is where it is short.
-Solve = Callable[[PlantProblem, Search], Best]
+CELLS_PER_ITERATION = 5  # Items times periods. Where no proof can end the search, a count does.
+Solve = Callable[[PlantProblem, Search, int | None], Best]
 
 
 def remedies(problem: PlantProblem, search: Search, solve: Solve) -> str:
@@ -57,7 +59,8 @@ def remedies(problem: PlantProblem, search: Search, solve: Solve) -> str:
 def _solved(problem: PlantProblem, search: Search, share: float, solve: Solve) -> Best | None:
     with suppress(InfeasibleError):
         if (seconds := min(share * search.remaining, SECONDS)) > 0.1:
-            return solve(problem, Search(seconds))
+            enough = 1 + problem.base.demand.size // CELLS_PER_ITERATION
+            return solve(problem, Search(seconds), None if trusted(problem) else enough)
     return None
 
 
