@@ -12,7 +12,7 @@ demo: $(LINKED)
 	$(BIN)/lotwise solve bomberger
 
 test: lint
-	$(BIN)/pytest -n 2 -q
+	$(BIN)/pytest -n 2 --dist worksteal -q
 
 quick: lint
 	$(BIN)/pytest -n 2 -q -m 'not slow'

@@ -1,10 +1,10 @@
 """What the benchmarks share: timing, a pool of processes, and tables."""
 
-import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import lotwise
@@ -42,8 +42,8 @@ def in_parallel(
 
 
 def peak_megabytes() -> float:
-    """Linux counts in kilobytes."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """Needs Linux. `getrusage` would include the peak of the process that started this one."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
 def table(header: str, rows: Iterable[Sequence[Any]]) -> str:
