@@ -93,7 +93,8 @@ class GrowingProgram:
     """A linear programme that gains rows and columns. Each solve goes on from the last."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.highs = program, _silent_highs({})
+        # Presolve ignores the time limit, and takes far longer than a first solve without it.
+        self.program, self.highs = program, _silent_highs({"presolve": "off"})
         self._rows, self._columns = len(program.row_lower), len(program.costs)
         _load(self.highs, program, mixed=False)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotwise.core.collector import collector_paused
 from lotwise.core.cyclic.limits import ceiling_name, most_stock, safety_cost, working
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run
@@ -85,6 +86,7 @@ def stock_curve(runs: list[Run], demand_rate: float, cycle: float) -> StockCurve
     return StockCurve(times, levels - levels.min())
 
 
+@collector_paused()
 def replay(
     problem: CyclicProblem, schedule: CyclicSchedule, leeway: Leeway | None = None
 ) -> Verdict:
@@ -135,6 +137,8 @@ def replay(
 def _check_machine(
     steps: list[Step], cycle: float, findings: Findings, leeway: float
 ) -> list[tuple[int, int]]:
+    if _apart(steps, cycle):
+        return []
     clashes = []
     # The runs that may still hold the machine, with their ends; at first, last cycle's.
     busy = [(step, step.run.start + step.run.duration - cycle) for step in steps]
@@ -154,6 +158,15 @@ def _check_machine(
                 clashes.append((other.position, step.position))
         busy = [*busy[-MOST_AT_ONCE:], (step, run.start + run.duration)]
     return clashes
+
+
+def _apart(steps: list[Step], cycle: float) -> bool:
+    """Whether each run ends before the next one's setup begins, the last before the first's."""
+    starts = np.array([step.run.start for step in steps])
+    ends = starts + [step.run.duration for step in steps]
+    setup_starts = starts - [step.setup_time for step in steps]
+    following = np.append(setup_starts[1:], setup_starts[:1] + cycle)
+    return bool((ends - following <= CLOCK_ERROR * cycle).all())
 
 
 def _harmless_overlap(first: Step, second: Step, cycle: float) -> float:

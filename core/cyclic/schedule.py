@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from lotwise.core.collector import collector_paused
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import LARGEST, positive
@@ -26,10 +27,9 @@ class Run:
     quantity: float
 
     def __post_init__(self) -> None:
-        if type(self.item) is str and all(
-            type(value) is float and 0 <= value <= LARGEST
-            for value in (self.start, self.duration, self.quantity)
-        ):
+        start, duration, quantity = self.start, self.duration, self.quantity
+        plain = type(start) is type(duration) is type(quantity) is float and type(self.item) is str
+        if plain and start + duration + quantity <= LARGEST and min(start, duration, quantity) >= 0:
             return  # A method's own runs, of which there may be very many.
         object.__setattr__(self, "item", str(self.item))
         faults = []
@@ -80,6 +80,7 @@ def typed_columns(schedule: CyclicSchedule) -> Mapping[str, float]:
     return dict(vars(schedule).get("_typed", own))
 
 
+@collector_paused()
 def full_rate_schedule(
     problem: CyclicProblem, cycle_length: float, runs: Iterable[tuple[int, float, float]]
 ) -> CyclicSchedule:

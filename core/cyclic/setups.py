@@ -90,15 +90,18 @@ def detours(problem: CyclicProblem) -> list[str]:
         for i, first in enumerate(legs):
             through = first[:, None] + legs
             for j in np.flatnonzero(~barred[i] & (through.min(axis=0) < first * (1 - 1e-9))):
-                k = through[:, j].argmin()
-                found[i, j] = (
-                    f"{problem.items[i]!r} to {problem.items[j]!r} {verb} {figure(first[j])}, but "
-                    f"only {figure(through[k, j])} by way of {problem.items[k]!r}"
-                )
+                found[i, j] = verb, legs
     if not found:
         return []
+    examples = []
+    for (i, j), (verb, legs) in list(found.items())[:MOST_DETOURS]:
+        k = (both := legs[i] + legs[:, j]).argmin()
+        examples.append(
+            f"{problem.items[i]!r} to {problem.items[j]!r} {verb} {figure(legs[i, j])}, but "
+            f"only {figure(both[k])} by way of {problem.items[k]!r}"
+        )
     return [
         f"For {len(found):,} of the changeovers, going through a third item is cheaper or quicker "
-        f"than the direct change: {'; '.join(list(found.values())[:MOST_DETOURS])}. Check that the "
-        "table is right, since a wheel may use such a detour."
+        f"than the direct change: {'; '.join(examples)}. Check that the table is right, since a "
+        "wheel may use such a detour."
     ]

@@ -25,6 +25,7 @@ MOVES = 100_000  # In one iteration of each walk: about 50 ms.
 FIRST_MOVES, MOST_MOVES = 1500, 1e6  # For each item and period: for a first plan, and in all.
 # Shares of the time that is left: for the whole model, for its relaxation, and for the walks.
 WHOLE_SHARE, RELAXATION_SHARE, WALKS_SHARE = 0.2, 0.15, 0.88
+QUICK_SHARE = 0.1  # For the bound that needs no model, before there is any plan.
 SWEEPS_SHARE = 0.3  # With one batch per period. Wider sweeps seldom gain after that.
 EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
 NOT_TRUSTED = (
@@ -119,7 +120,7 @@ def _started(problem: PlantProblem, search: Search) -> Best:
             f"No machine can make {problem.base.place(i, t)}, where {figure(lack[i, t])} are short."
         )
     best = Best(problem, search)
-    best.prove(quick_bound(problem))
+    best.prove(quick_bound(problem, float(np.clip(QUICK_SHARE * search.remaining, 0.3, 3))))
     return best
 
 

@@ -71,7 +71,7 @@ def entry_costs(problem: PlantProblem) -> float:
     return float(own.min(axis=0)[needed].sum() + spared[spared < 1e29].sum())
 
 
-def quick_bound(problem: PlantProblem) -> float:
+def quick_bound(problem: PlantProblem, seconds: float = 0.3) -> float:
     """Each item alone on its cheapest machine, with no limit on time."""
 
     def cheapest(table: np.ndarray) -> np.ndarray:
@@ -83,7 +83,7 @@ def quick_bound(problem: PlantProblem) -> float:
     shifted, fixed = in_making_time(alone.subset(sure)) if len(sure) else (None, 0.0)
     plain = fixed + (relaxed_bound(shifted) if shifted else 0.0)
     plain += entry_costs(problem) * problem.carry_over
-    return max(plain, item_bound(problem, _setup_costs(problem)[1].min(axis=0)))
+    return max(plain, item_bound(problem, _setup_costs(problem)[1].min(axis=0), seconds))
 
 
 def capacity_bound(problem: PlantProblem, seconds: float) -> float:

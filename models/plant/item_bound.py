@@ -6,16 +6,16 @@ from lotwise.core.dynamic.problem import untouched_stock
 from lotwise.core.plant.problem import PlantProblem, least_stock
 from lotwise.core.values import Floats
 
-MOST_STEPS = 3_000_000  # Items times periods squared: a tenth of a second.
+STEPS_PER_SECOND = 1e7  # A step is an item and two periods.
 
 
-def item_bound(problem: PlantProblem, entries: Floats) -> float:
-    """`entries` has the least that a setup of each item costs.
+def item_bound(problem: PlantProblem, entries: Floats, seconds: float) -> float:
+    """`entries` has the least that a setup of each item costs. It is 0 if `seconds` would not do.
 
     With carry-over, each machine makes one item in each period without a setup. That right is sold
     to the items for a rent, and the rents are taken off again: a Lagrangian relaxation.
     """
-    if problem.base.demand.size * len(problem.periods) > MOST_STEPS:
+    if problem.base.demand.size * len(problem.periods) > STEPS_PER_SECOND * seconds:
         return 0.0
     if not problem.carry_over:
         return _alone(problem, entries)

@@ -84,10 +84,12 @@ def tabu(
             current, lowest, gained = drawn(), math.inf, step
         record, moves = search.best, []
         for i, value in ((i, current[i] + change) for i in range(count) for change in (-1, 1)):
+            if not search.remaining:
+                break
             if not 1 <= value <= largest[i]:
                 value = int(rng.integers(1, largest[i] + 1))
             neighbour = (*current[:i], value, *current[i + 1 :])
-            if value != current[i] and search.remaining:
+            if value != current[i]:
                 price = cost(neighbour)
                 if barred.get((i, value), -1) < step or price < record * (1 - LEAST_GAIN):
                     moves.append((price, i, neighbour))

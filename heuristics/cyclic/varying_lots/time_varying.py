@@ -16,6 +16,7 @@ from lotwise.heuristics.cyclic.varying_lots.dobson import dobson_timing
 PATIENCE = 100  # Times the square of the items. On ten, that is about the default time limit.
 MOST_FOR_WARM_START, WARM_SHARE = 25, 0.15  # With more items, the model seldom ends in this share.
 SECONDS_PER_ITEM = 6e-4  # Kept back, to time, list and replay the best wheel and the simpler ones.
+SECONDS_TO_BEGIN = 1e-4  # For each item: to draw the first walks' wheels.
 
 
 def time_varying(
@@ -64,6 +65,8 @@ def search_wheels(
     if not problem.has_changeovers:
         frontier.offer(Outcome(rotation(problem, None, caps.shortest, caps.longest)))
         if frontier.cost <= lower_bound(problem) * (1 + 1e-8):
+            return
+        if frontier.cost < np.inf and search.remaining < SECONDS_TO_BEGIN * len(problem):
             return
     with search.starting():
         from lotwise.heuristics.cyclic.varying_lots import population, walks

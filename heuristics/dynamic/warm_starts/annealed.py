@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 # For each item and period. HiGHS is weak with whole multiples, so those get far more.
 MOVES, MOVES_WITH_MULTIPLES = 15_000, 100_000
 SHARE = 0.85  # Of the time, at most.
+SECONDS_TO_BEGIN = 1e-5  # For each item and period: a first plan and a first walk.
 
 
 def offer_annealed(model: "Milp", whole: Search) -> None:
     """`whole` is the search of which the model's is a stage. Neither pays for compiling."""
     problem, search = model.problem, model.search
-    if problem.demand.size > MOST_CELLS:
+    if problem.demand.size > min(MOST_CELLS, search.remaining / SECONDS_TO_BEGIN):
         return
     before, own = search.elapsed, whole.elapsed
     with search.starting():
