@@ -101,11 +101,11 @@ def exact() -> str:
 def start_up() -> str:
     """Start-up beside release 0.1.0
 
-    Seconds for the whole command, as the least of five.
+    Seconds for the whole command, as the least of twenty, taken in turns.
     """
     # pip compiles the peer's modules as it installs them, and a checkout may have none compiled.
     compileall.compile_dir(Path(lotwise.__file__).parent, quiet=1)
-    rows = []
+    rows, first = [], environment()
     multipliers = "--multipliers 8,2,2,1,2,4,8,1,2,2 --basic-period 23.424 --check first-fit"
     for words in (
         "--help",
@@ -119,6 +119,7 @@ def start_up() -> str:
             capture_output=True,
             check=True,
         )
-        old, new = timed(partial(run, env=environment()), 5), timed(run, 5)
+        pairs = [(timed(partial(run, env=first)), timed(run)) for _ in range(20)]
+        old, new = map(min, zip(*pairs))
         rows.append((f"`{words.split(' --mul')[0]}`", f"{old:.2f}", f"{new:.2f}"))
     return table("Command | 0.1.0 | Now", rows)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.cells import cell_len
@@ -16,15 +16,17 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from lotwise.bounding import Bounds
 from lotwise.core.errors import shortened
 from lotwise.core.result import Problem, Result, problem_of
 from lotwise.core.values import figure, money
 from lotwise.core.verdict import Verdict
-from lotwise.experiments import Trial
 from lotwise.kinds.listing import Listing
 from lotwise.kinds.table import kind_of
 from lotwise.views import summary
+
+if TYPE_CHECKING:
+    from lotwise.bounding import Bounds
+    from lotwise.experiments import Trial
 
 MOST_ROWS = 20  # So that the summary stays on the screen.
 COLOURS = {"feasible": "green", "infeasible": "red", "undecided": "yellow"}
@@ -104,7 +106,7 @@ def print_verdict(problem: Problem, verdict: Verdict) -> None:
         _print_schedule(problem, verdict)
 
 
-def print_bounds(problem: Problem, bounds: Bounds) -> None:
+def print_bounds(problem: Problem, bounds: "Bounds") -> None:
     print_lines([kind_of(problem).heading(problem), ""], "bold")
     unit = kind_of(problem).cost_unit(problem)
     span = getattr(problem, "time_unit", "") or "time unit"
@@ -152,7 +154,7 @@ def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:
         print_lines(["`lotwise methods METHOD` describes one method and its options."])
 
 
-def print_trials(trials: Sequence[Trial]) -> None:
+def print_trials(trials: Sequence["Trial"]) -> None:
     seeded = len({trial.seed for trial in trials}) > 1
     for problem, group in groupby(trials, lambda trial: trial.problem):
         rows, notes, read = [], [], None

@@ -14,12 +14,10 @@ from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
 from lotwise.core.search import Outcome, Search
 from lotwise.files.dynamic import FORMAT
-from lotwise.heuristics.dynamic.auto import auto
 from lotwise.heuristics.dynamic.rolling import rolling
 from lotwise.kinds.dynamic import grid, summary
 from lotwise.kinds.kind import Charts, Kind, Solve
 from lotwise.methods import Method
-from lotwise.models.dynamic.exact import relaxed_bound
 from lotwise.models.dynamic.rounding import verify_rounded
 
 BOUND_SECONDS = 10.0  # For the MILP that gives a heuristic its gap: as long as people will wait.
@@ -73,6 +71,9 @@ def _with_lead_times(solve: Solve, problem: DynamicProblem, search: Search) -> O
 
 
 def _lower_bound(problem: DynamicProblem, method: Method, search: Search) -> float:
+    from lotwise.heuristics.dynamic.auto import auto
+    from lotwise.models.dynamic.exact import relaxed_bound
+
     problem, fixed_cost = in_making_time(problem)
     if seconds := min(search.remaining, BOUND_SECONDS):
         with suppress(InfeasibleError, UndecidedError):
