@@ -71,6 +71,7 @@ def _overrun(case: tuple[str, dict[str, Any], str, int]) -> float:
     lotwise.solve("zenon-1", "milp")  # Importing Pyomo is start-up, not solving.
     lotwise.solve("ham", iterations=1)  # And so is loading the compiled code.
     lotwise.solve(random_plant(6, 2, 8), iterations=1)
+    lotwise.solve(random_capacitated(12, 15, 1.0), time_limit=0.3)
     began = time.perf_counter()
     with suppress(lotwise.InputError, lotwise.UndecidedError):  # A refusal must be in time too.
         lotwise.solve(problem, method, time_limit=limit, **options)

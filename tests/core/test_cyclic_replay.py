@@ -1,3 +1,4 @@
+import gc
 from dataclasses import replace
 
 import numpy as np
@@ -85,3 +86,15 @@ def test_cost_matches_a_simulation_in_small_steps(share, slowness, shift):
         stock = np.cumsum(made - demand) * 0.0005
         cost += holding * (stock - stock.min()).mean()
     assert judge(*runs).cost == pytest.approx(cost, rel=2e-3)
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_the_garbage_collector_is_left_as_it_was_found(enabled):
+    (gc.enable if enabled else gc.disable)()
+    try:
+        assert judge(A, B)
+        with pytest.raises(InputError):
+            judge(Run("Unknown", 1, 2, 200))
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()

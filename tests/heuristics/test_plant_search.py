@@ -71,6 +71,17 @@ def test_with_iterations_the_plan_does_not_depend_on_the_cores(monkeypatch):
     assert plans[0] == plans[1]
 
 
+def test_few_iterations_do_not_wait_for_a_large_model(monkeypatch):
+    def refuse(*_):
+        raise AssertionError("the model was built")
+
+    monkeypatch.setattr("lotwise.heuristics.plant.model_search.build", refuse)
+    problem = random_plant(10, 2, 10)
+    assert lotwise.solve(problem, iterations=1).lower_bound > 0
+    with pytest.raises(AssertionError, match="was built"):
+        lotwise.solve(problem, iterations=10**6, time_limit=1e6)
+
+
 def test_ctrl_c_gives_the_best_plan_so_far():
     seen = []
 
