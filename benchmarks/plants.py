@@ -53,7 +53,7 @@ def _peer(problem: Any, reference: float, seconds: float) -> list[str]:
 def _gap(result: lotwise.Result) -> str:
     if result.status == "optimal":
         return f"proven in {result.seconds:.1f} s"
-    return f"{result.gap:.1%}" if result.gap < 10 else "over 1,000%"
+    return f"{result.gap:.1%}"
 
 
 def _compared(title: str, cases: list[tuple[Path, float, float]], **reading: Any) -> str:

@@ -82,10 +82,12 @@ def _against_the_rule(items: int, limits: bool, rounds: float) -> list[Any]:
 def run_lists() -> str:
     """Run lists
 
-    The rule runs the item that will run out first, in its economic lot. It starts that run when so
-    many days of stock are left, with the best of eight such leads for each problem. Each row has
-    twelve generated lines at 60% to 88% utilization, with whole pallets, over 120 days. Stocks are
-    random, with a mean of so many rounds of the wheel. Savings are where neither runs short.
+    `rollout` is compared with a simple rule: run the item that will run out first, in its economic
+    lot. The rule starts that run when the stock is down to a set number of days; eight such numbers
+    are tried for each line, and the best counts. Each row has twelve generated lines at 60% to 88%
+    utilization, with whole pallets, over 120 days, and counts lines. "Limits" says whether lots and
+    stock are limited. "Stock" is the mean of the random opening stocks, where 1 lasts for one round
+    of the wheel. The saving is against the rule, on the lines where neither runs short.
     """
     warnings.simplefilter("ignore", lotwise.InputWarning)
     cases = [(6, False, 0.5), (6, False, 1.5), (12, False, 0.5), (12, False, 1.5), (12, True, 0.7)]

@@ -25,7 +25,8 @@ MOVES = 100_000  # In one iteration of each walk: about 50 ms.
 FIRST_MOVES, MOST_MOVES = 1500, 1e6  # For each item and period: for a first plan, and in all.
 # Shares of the time that is left: for the whole model, for its relaxation, and for the walks.
 WHOLE_SHARE, RELAXATION_SHARE, WALKS_SHARE = 0.2, 0.15, 0.88
-QUICK_SHARE = 0.1  # For the bound that needs no model, before there is any plan.
+# For the bound that needs no model. It delays the first plan, so its seconds are capped.
+BOUND_SHARE, BOUND_SECONDS = 0.1, (0.3, 3.0)
 SWEEPS_SHARE = 0.3  # With one batch per period. Wider sweeps seldom gain after that.
 EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
 NOT_TRUSTED = (
@@ -59,9 +60,9 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
 
 def best_plan(problem: PlantProblem, search: Search, iterations: int | None = None) -> Best:
     best, count, counted = _started(problem, search), choices(problem), iterations is not None
-    wanted = iterations is None or count <= max(QUICK, CHOICES_PER_ITERATION * iterations)
+    use_model = iterations is None or count <= max(QUICK, CHOICES_PER_ITERATION * iterations)
     if one_per_period.applies(problem):
-        _discrete(problem, search, best, iterations, wanted)
+        _discrete(problem, search, best, iterations, use_model)
         if best.lots is not None:
             return best
     model = model_search.build(problem, search) if count <= TINY else None
@@ -79,10 +80,11 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     most = iterations * MOVES if iterations else MOST_MOVES * cells
     walkers.run(min(FIRST_MOVES * cells, most / 4), 0.5 * search.remaining, counted)
     stage = search.share(WHOLE_SHARE if count <= SMALL or best.lots is None else RELAXATION_SHARE)
-    if wanted and (model := model or model_search.build(problem, stage)) and count <= SMALL:
+    if use_model and (model := model or model_search.build(problem, stage)) and count <= SMALL:
         model_search.relax(None, best, stage)
-        nodes = min(NODES_PER_ITERATION * (iterations or 0), MOST_NODES)
-        limits = {"mip_max_nodes": nodes} if counted else {}
+        limits = {}
+        if iterations:
+            limits["mip_max_nodes"] = min(NODES_PER_ITERATION * iterations, MOST_NODES)
         model_search.solve_whole(model, best, stage.remaining, **limits)
     elif stage.remaining > 3e-6 * problem.unit_time.size:
         model_search.relax(model, best, stage)
@@ -97,10 +99,10 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
 
 
 def _discrete(
-    problem: PlantProblem, search: Search, best: Best, iterations: int | None, wanted: bool
+    problem: PlantProblem, search: Search, best: Best, iterations: int | None, use_model: bool
 ) -> None:
     """The sweeps find the plan. The model, if there is time for it, has the far better bound."""
-    modelled = wanted and model_search.can_build(problem, (1 - SWEEPS_SHARE) * search.remaining)
+    modelled = use_model and model_search.can_build(problem, (1 - SWEEPS_SHARE) * search.remaining)
     with search.limited(SWEEPS_SHARE if modelled else 1):
         one_per_period.solve_discrete(problem, search, best, iterations)
     if not best.settled and modelled and (model := model_search.build(problem, search)):
@@ -120,7 +122,7 @@ def _started(problem: PlantProblem, search: Search) -> Best:
             f"No machine can make {problem.base.place(i, t)}, where {figure(lack[i, t])} are short."
         )
     best = Best(problem, search)
-    best.prove(quick_bound(problem, float(np.clip(QUICK_SHARE * search.remaining, 0.3, 3))))
+    best.prove(quick_bound(problem, float(np.clip(BOUND_SHARE * search.remaining, *BOUND_SECONDS))))
     return best
 
 

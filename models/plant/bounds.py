@@ -72,7 +72,7 @@ def entry_costs(problem: PlantProblem) -> float:
 
 
 def quick_bound(problem: PlantProblem, seconds: float = 0.3) -> float:
-    """Each item alone on its cheapest machine, with no limit on time."""
+    """Each item alone on its cheapest machine, with unlimited hours. `seconds` caps the work."""
 
     def cheapest(table: np.ndarray) -> np.ndarray:
         return np.asarray(table.min(axis=0, where=problem.routes[..., None], initial=table.max()))

@@ -54,4 +54,4 @@ def test_group_bound_is_below_every_schedule_and_above_tcl(seed):
         problem = problem.subset([0, 4])
     bound = group_bound(problem).cost
     assert bound > 1.5 * lotwise.bound(problem).tcl
-    assert bound <= lotwise.solve(problem, iterations=20).cost * (1 + 1e-9)
+    assert bound <= lotwise.solve(problem, iterations=60).cost * (1 + 1e-9)
