@@ -9,7 +9,6 @@ from lotwise.core.display import set_html_view
 from lotwise.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from lotwise.bounding import Bounds, bound
     from lotwise.core.cyclic.problem import CyclicProblem
     from lotwise.core.cyclic.schedule import CyclicSchedule, Run
     from lotwise.core.dynamic.plan import Lot, LotPlan
@@ -26,18 +25,19 @@ if TYPE_CHECKING:
     from lotwise.core.rollout.result import Rollout
     from lotwise.core.rollout.run_list import PlannedRun, Shortage
     from lotwise.core.verdict import Verdict
-    from lotwise.experiments import Trial, compare, solve_many
-    from lotwise.loading import load, load_schedule
-    from lotwise.rolling_out import rollout
-    from lotwise.saving import save
-    from lotwise.serial import from_json, to_json
-    from lotwise.solving import solve
-    from lotwise.verifying import verify
+    from lotwise.experiments.trials import Trial, compare, solve_many
+    from lotwise.inputs.loading import load, load_schedule
+    from lotwise.inputs.serial import from_json, to_json
+    from lotwise.planning.bounding import Bounds, bound
+    from lotwise.planning.rolling_out import rollout
+    from lotwise.planning.solving import solve
+    from lotwise.planning.verifying import verify
+    from lotwise.views.saving import save
 else:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "bounding": "Bounds bound",
+            "planning.bounding": "Bounds bound",
             "core.cyclic.problem": "CyclicProblem",
             "core.cyclic.schedule": "CyclicSchedule Run",
             "core.dynamic.plan": "Lot LotPlan",
@@ -45,16 +45,16 @@ else:
             "core.errors": ("InfeasibleError InputError InputWarning LotwiseError UndecidedError"),
             "core.plant.problem": "PlantProblem",
             "core.result": "Result",
-            "serial": "from_json to_json",
+            "inputs.serial": "from_json to_json",
             "core.verdict": "Verdict",
-            "experiments": "Trial compare solve_many",
-            "loading": "load load_schedule",
+            "experiments.trials": "Trial compare solve_many",
+            "inputs.loading": "load load_schedule",
             "core.rollout.result": "Rollout",
             "core.rollout.run_list": "PlannedRun Shortage",
-            "rolling_out": "rollout",
-            "saving": "save",
-            "solving": "solve",
-            "verifying": "verify",
+            "planning.rolling_out": "rollout",
+            "views.saving": "save",
+            "planning.solving": "solve",
+            "planning.verifying": "verify",
         },
     )
 

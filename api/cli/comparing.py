@@ -37,7 +37,7 @@ def compare(
     as_json: flags.Json = False,
 ) -> None:
     """Run the methods that apply, side by side."""
-    from lotwise.experiments import default_time_limit, failed_trial
+    from lotwise.experiments.trials import default_time_limit, failed_trial
     from lotwise.files.saved import FORMAT
     from lotwise.views.terminal import print_trials, progress_line
 

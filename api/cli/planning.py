@@ -172,7 +172,7 @@ def _schedule_flags(reading: dict[str, Any]) -> dict[str, Any]:
 
 def _check_outputs(outputs: list[str] | None, *inputs: str | None) -> None:
     from lotwise.files.writing.whole import check_output
-    from lotwise.saving import FILE_TYPES
+    from lotwise.views.saving import FILE_TYPES
 
     # A folder's tables are inputs too.
     folders = [Path(name) for name in inputs if name and os.path.isdir(name)]

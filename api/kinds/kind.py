@@ -1,50 +1,18 @@
 """What lotwise needs to know about a kind of problem in order to check it and show it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from lotwise.core.result import Result
 from lotwise.core.search import Outcome, Search
-from lotwise.core.values import Floats
 from lotwise.core.verdict import Verdict
 from lotwise.files.formats import Format
 from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.listing import Listing
 from lotwise.methods import Method
 
-Clashes = Sequence[tuple[int, int]]
 Details = Mapping[str, Any]
 Solve = Callable[[Any, Search], Outcome]
-
-
-class Panel(NamedTuple):
-    """One chart of a picture or a report. `draw` takes `ax=`, and `height` is in inches."""
-
-    name: str
-    height: float
-    draw: Callable[..., Any]
-
-
-class Loads(NamedTuple):
-    """Machine time by period."""
-
-    periods: Sequence[str]
-    production: Floats
-    setups: Floats
-    available: Floats
-
-
-@dataclass(frozen=True, kw_only=True)
-class Charts:
-    """A schedule's charts. `panels` lists those that suit it, the two chief ones first."""
-
-    panels: Callable[[Any, Result | Verdict], list[Panel]]
-    stock_levels: Callable[[Any, Any], Iterator[tuple[Floats, Floats]]]
-    stock_axis: Callable[[Any, Any, Any], None]
-    loads: Callable[[Any, Any, Details], Loads]
-    gantt: Callable[..., Any] | None = None
-    floors: Callable[[Any], Floats] | None = None  # Each item's safety stock, if it is steady.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,5 +45,3 @@ class Kind:
     sheets: Callable[[Any, Any, Details], dict[str, Sheet]]
     # What is absurd about an answer on its face, and points to a slip in the data.
     doubts: Callable[[Any, Any, Details], list[str]]
-    # A function, so that Matplotlib is imported only when something is drawn.
-    charts: Callable[[], Charts]

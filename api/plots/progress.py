@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from lotwise.core.result import Result
-from lotwise.kinds import canvas
+from lotwise.plots import canvas
 
 
 def convergence(

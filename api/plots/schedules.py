@@ -9,12 +9,13 @@ from lotwise.core.result import Result, problem_of
 from lotwise.core.rollout.result import Rollout
 from lotwise.core.rollout.run_list import RunList
 from lotwise.core.verdict import Verdict
-from lotwise.kinds.cyclic import charts as cyclic
-from lotwise.kinds.dynamic import charts as dynamic
-from lotwise.kinds.load_chart import load_chart
-from lotwise.kinds.stock_chart import stock_chart
+from lotwise.inputs.loading import load, load_schedule
 from lotwise.kinds.table import kind_of, require_kind
-from lotwise.loading import load, load_schedule
+from lotwise.plots import cyclic_charts as cyclic
+from lotwise.plots import dynamic_charts as dynamic
+from lotwise.plots.load_chart import load_chart
+from lotwise.plots.stock_chart import stock_chart
+from lotwise.plots.table import charts_of
 
 
 def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
@@ -26,7 +27,7 @@ def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes
         ax: The axes to draw on. By default a new figure is made.
     """
     problem, timeline = _unpack(subject, schedule)
-    if own := kind_of(problem, timeline).charts().gantt:
+    if own := charts_of(problem, timeline).gantt:
         drawn: Axes = own(problem, timeline, ax)
         return drawn
     require_kind(problem, "cyclic", "This plot is for cyclic problems and for plants.")
@@ -80,7 +81,7 @@ def stock_curves(subject: Any, schedule: Any = None, *, ax: Axes | None = None) 
         ax: The axes to draw on. By default a new figure is made.
     """
     problem, found = _unpack(subject, schedule)
-    return stock_chart(kind_of(problem, found).charts(), problem, found, ax)
+    return stock_chart(charts_of(problem, found), problem, found, ax)
 
 
 def period_loads(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
@@ -95,7 +96,7 @@ def period_loads(subject: Any, schedule: Any = None, *, ax: Axes | None = None) 
     """
     problem, found = _unpack(subject, schedule)
     details = getattr(subject if schedule is None else schedule, "details", {})
-    return load_chart(kind_of(problem, found).charts().loads(problem, found, details), ax)
+    return load_chart(charts_of(problem, found).loads(problem, found, details), ax)
 
 
 def _problem(subject: Any, kind: str | None) -> Any:

@@ -4,9 +4,9 @@ import numpy as np
 
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.bounds import cycle_cost
-from lotwise.loading import load
+from lotwise.inputs.loading import load
+from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import Omitted, Printed, Row, Rows
-from lotwise.solving import solve
 
 WHY = "The published idle time leaves the multipliers out of the first period's load."
 

@@ -9,13 +9,13 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
-from lotwise.experiments import solve_many
+from lotwise.experiments.trials import solve_many
 from lotwise.heuristics.cyclic.groups.frequency_searches import kuo_inman_trials, moon_rounds
 from lotwise.heuristics.cyclic.groups.group_cycle import GroupCycle
+from lotwise.inputs.loading import load
 from lotwise.instances.generators import random_grouped
-from lotwise.loading import load
+from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import Omitted, Printed, Row, Rows
-from lotwise.solving import solve
 
 PER_ROW, FOR_RATES = 30, 10  # Random problems, as in the paper.
 METHODS = ("common-cycle", "kuo-inman", "moon", "moon-genetic")

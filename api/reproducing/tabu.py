@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import mean, stdev
 
-from lotwise.bounding import bound
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.loading import load
+from lotwise.inputs.loading import load
+from lotwise.planning.bounding import bound
+from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import YEAR, Omitted, Printed, Row, Rows
-from lotwise.solving import solve
 
 METHODS = {"genetic": 2, "tabu": 3}  # With the decimals to which their costs are printed.
 SUMMARIES: dict[str, Callable[[list[float]], float]] = {

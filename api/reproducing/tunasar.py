@@ -2,12 +2,12 @@
 
 from statistics import mean, stdev
 
-from lotwise.bounding import bound
 from lotwise.core.cyclic import periods
 from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit
-from lotwise.loading import load
+from lotwise.inputs.loading import load
+from lotwise.planning.bounding import bound
+from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import YEAR, Omitted, Printed, Row, Rows
-from lotwise.solving import solve
 
 POLICIES = ("power-of-two", "integer")
 REPLICATIONS = 10

@@ -8,9 +8,9 @@ import numpy as np
 from lotwise.core.dynamic.replay import price
 from lotwise.core.result import Result
 from lotwise.heuristics.dynamic.setup_searches.genetic import backward_shifts
-from lotwise.loading import load
+from lotwise.inputs.loading import load
+from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import Omitted, Printed, Row, Rows
-from lotwise.solving import solve
 
 RUNS, GENERATIONS = 9, 3000  # A hundred times the generations that the paper reports.
 SEARCHES = ("genetic", "annealing")

@@ -1,1 +1,1 @@
-"""Results on the terminal, in pictures and in reports."""
+"""Results on the terminal, in reports and in saved files."""

@@ -11,8 +11,8 @@ from lotwise.core.rollout.result import Rollout
 from lotwise.core.verdict import Verdict
 from lotwise.kinds.listing import Listing
 from lotwise.kinds.table import kind_of
+from lotwise.plots.pictures import panels, picture
 from lotwise.views import summary
-from lotwise.views.pictures import panels, picture
 
 MOST_ROWS = 2000  # Some forty printed pages.
 PAGE_WIDTH = 105  # Characters that fit across a printed page.

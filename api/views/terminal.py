@@ -25,8 +25,8 @@ from lotwise.kinds.table import kind_of
 from lotwise.views import summary
 
 if TYPE_CHECKING:
-    from lotwise.bounding import Bounds
-    from lotwise.experiments import Trial
+    from lotwise.experiments.trials import Trial
+    from lotwise.planning.bounding import Bounds
 
 MOST_ROWS = 20  # So that the summary stays on the screen.
 COLOURS = {"feasible": "green", "infeasible": "red", "undecided": "yellow"}

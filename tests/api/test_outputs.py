@@ -115,7 +115,7 @@ def test_a_bad_output_is_refused_before_the_search(run, monkeypatch, path, words
     Path("in.csv").write_text(text)
     Path("link.csv").symlink_to("in.csv")
     Path("dir.csv").mkdir()
-    monkeypatch.setattr("lotwise.solving.solve", pytest.fail)
+    monkeypatch.setattr("lotwise.planning.solving.solve", pytest.fail)
     done = run("solve", "in.csv", "--out", path)
     assert done.code == 2 and words in done.err and Path("in.csv").read_text() == text
 

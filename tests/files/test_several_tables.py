@@ -213,7 +213,7 @@ def test_the_notes_travel_with_the_answer(run):
 
 
 def test_inspect_shows_units_and_totals_and_solves_nothing(run, monkeypatch):
-    monkeypatch.setattr("lotwise.solving.solve", pytest.fail)
+    monkeypatch.setattr("lotwise.planning.solving.solve", pytest.fail)
     Path("a.csv").write_text("Week,Demand (kg),On hand (t),Setup cost\n1,1200,2,9\n2,900,,9")
     found = run("inspect", "a.csv", "--set", "holding_cost=1", "--json").json
     columns = {column["header"]: column for column in found["tables"][0]["columns"]}

@@ -11,7 +11,7 @@ from lotwise.core.search import Outcome, Search
 from lotwise.files.cyclic import FORMAT
 from lotwise.kinds.cyclic import summary
 from lotwise.kinds.cyclic.blas import one_blas_thread
-from lotwise.kinds.kind import Charts, Kind, Solve
+from lotwise.kinds.kind import Kind, Solve
 from lotwise.methods import METHODS, Method
 from lotwise.models.cyclic.rounding import verify_rounded
 from lotwise.models.cyclic.wheels.line_bound import line_bound
@@ -61,12 +61,6 @@ def _lower_bound(problem: CyclicProblem, method: Method, search: Search) -> floa
     return search.known_bound
 
 
-def _charts() -> Charts:
-    from lotwise.kinds.cyclic.charts import CHARTS
-
-    return CHARTS
-
-
 CYCLIC = Kind(
     name=CyclicProblem.kind,
     files=FORMAT,
@@ -85,5 +79,4 @@ CYCLIC = Kind(
     listings=summary.listings,
     sheets=summary.sheets,
     doubts=summary.doubts,
-    charts=_charts,
 )

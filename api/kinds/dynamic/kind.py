@@ -16,7 +16,7 @@ from lotwise.core.search import Outcome, Search
 from lotwise.files.dynamic import FORMAT
 from lotwise.heuristics.dynamic.rolling import rolling
 from lotwise.kinds.dynamic import grid, summary
-from lotwise.kinds.kind import Charts, Kind, Solve
+from lotwise.kinds.kind import Kind, Solve
 from lotwise.methods import Method
 from lotwise.models.dynamic.rounding import verify_rounded
 
@@ -83,12 +83,6 @@ def _lower_bound(problem: DynamicProblem, method: Method, search: Search) -> flo
     return fixed_cost + relaxed_bound(problem)
 
 
-def _charts() -> Charts:
-    from lotwise.kinds.dynamic.charts import CHARTS
-
-    return CHARTS
-
-
 DYNAMIC = Kind(
     name=DynamicProblem.kind,
     files=FORMAT,
@@ -107,5 +101,4 @@ DYNAMIC = Kind(
     listings=summary.listings,
     sheets=grid.sheets,
     doubts=lambda problem, plan, details: [],
-    charts=_charts,
 )

@@ -8,7 +8,7 @@ from lotwise.core.plant.replay import replay
 from lotwise.core.search import Outcome, Search
 from lotwise.files.plant import FORMAT
 from lotwise.kinds.dynamic import summary as dynamic
-from lotwise.kinds.kind import Charts, Kind, Solve
+from lotwise.kinds.kind import Kind, Solve
 from lotwise.kinds.plant import summary
 from lotwise.methods import Method
 from lotwise.models.plant.rounding import verify_rounded
@@ -32,12 +32,6 @@ def _lower_bound(problem: PlantProblem, method: Method, search: Search) -> float
     return max(quick_bound(problem), search.known_bound)
 
 
-def _charts() -> Charts:
-    from lotwise.kinds.plant.charts import CHARTS
-
-    return CHARTS
-
-
 PLANT = Kind(
     name=PlantProblem.kind,
     files=FORMAT,
@@ -56,5 +50,4 @@ PLANT = Kind(
     listings=summary.listings,
     sheets=summary.sheets,
     doubts=lambda problem, plan, details: [],
-    charts=_charts,
 )

@@ -6,18 +6,11 @@ from lotwise.core.rollout.replay import replay
 from lotwise.core.rollout.rounding import verify_rounded
 from lotwise.files.rollout.run_table import run_columns
 from lotwise.kinds.cyclic.kind import CYCLIC
-from lotwise.kinds.kind import Charts
 from lotwise.kinds.rollout import summary
-
-
-def _charts() -> Charts:
-    from lotwise.kinds.rollout.charts import CHARTS
-
-    return CHARTS
-
 
 ROLLOUT = replace(
     CYCLIC,
+    name="rollout",
     files=replace(CYCLIC.files, schedule_columns=run_columns),
     replay=replay,
     verify=verify_rounded,
@@ -25,5 +18,4 @@ ROLLOUT = replace(
     facts=summary.facts,
     listings=summary.listings,
     sheets=summary.sheets,
-    charts=_charts,
 )

@@ -1,0 +1,244 @@
+"""Many runs at once: problems by methods by seeds, on any `concurrent.futures` executor."""
+
+import hashlib
+import json
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, as_completed
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from functools import partial
+from os import PathLike
+from typing import Any, Literal
+
+from lotwise.core.errors import InputError, LotwiseError, unknown
+from lotwise.core.options import Count, Positive, Seed, checked, checked_options, options_of
+from lotwise.core.result import Problem, Result
+from lotwise.files.journal import Journal
+from lotwise.inputs.loading import load
+from lotwise.inputs.serial import SAVED, to_json
+from lotwise.kinds.table import kind_of
+from lotwise.methods import METHODS, Method, find_method
+from lotwise.planning.solving import INTERRUPTED, solve
+
+Status = Literal["optimal", "feasible", "infeasible", "undecided", "error"]
+_STATUS: dict[int, Status] = {1: "infeasible", 2: "error", 3: "undecided"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """One run of an experiment.
+
+    Attributes:
+        problem: The problem's name.
+        method: The method's name.
+        seed: The seed of the random numbers.
+        status: "optimal" or "feasible" with a result; otherwise "infeasible", "undecided" or
+            "error".
+        result: What `solve` returned, if it did.
+        error: Why there is no result.
+    """
+
+    problem: str
+    method: str
+    seed: int
+    status: Status
+    result: Result | None = field(default=None, repr=False)
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class _Task:
+    key: str
+    trial: Trial
+    problem: Problem
+    time_limit: float | None
+    options: Mapping[str, Any]
+
+
+def solve_many(
+    problems: Iterable[Any],
+    methods: Iterable[str] | None = ("auto",),
+    seeds: Iterable[int] = (0,),
+    *,
+    time_limit: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    journal: str | PathLike[str] | None = None,
+    on_trial: Callable[[Trial], None] | None = None,
+) -> list[Trial]:
+    """Run every method on every problem with every seed. A run that fails loses only itself.
+
+    Args:
+        problems: Problems, or anything that `load` accepts.
+        methods: Names of methods. None means all that apply to each problem.
+        seeds: Seeds of the random numbers.
+        time_limit: Seconds for each run. By default each method's own limit applies.
+        options: Options of the methods. Each method takes those that it knows.
+        jobs: The number of local processes; by default one for each core.
+        executor: Any `concurrent.futures` executor, to use in place of local processes.
+        journal: A file to which each run is added as it ends. A run that is found there is not
+            repeated, so an interrupted experiment can go on.
+        on_trial: Called with each trial as it ends.
+
+    Returns:
+        The trials, ordered by problem, then method, then seed.
+    """
+    if time_limit is not None:
+        time_limit = checked("time_limit", time_limit, Positive)
+    jobs = checked("jobs", jobs, Count) if jobs is not None else os.cpu_count() or 1
+    seeds = [checked("seed", seed, Seed) for seed in seeds]
+    names = None if methods is None else [methods] if isinstance(methods, str) else list(methods)
+    sources = [problems] if isinstance(problems, str | PathLike | Problem) else problems
+    entries = _plan(sources, names, seeds, time_limit, options or {})
+    tasks = {entry.key: entry for entry in entries if isinstance(entry, _Task)}
+    done: dict[str, dict[str, Any]] = {}
+    with ExitStack() as stack:
+        log = stack.enter_context(closing(Journal(journal, SAVED))) if journal else None
+        done.update(log.finished if log else {})
+        pending = [task for key, task in tasks.items() if key not in done]
+        for task, fields, keep in _finish(pending, jobs, executor, stack):
+            done[task.key] = fields
+            if log and keep:
+                log.append(task.key, vars(task.trial) | fields)
+            if on_trial:
+                on_trial(_completed(task, fields))
+    return [_completed(e, done[e.key]) if isinstance(e, _Task) else e for e in entries]
+
+
+def compare(problem: Any, methods: Iterable[str] | None = None, **settings: Any) -> list[Trial]:
+    """Run several methods on one problem, and give their trials with the cheapest first.
+
+    Args:
+        problem: A problem, or anything that `load` accepts.
+        methods: Names of methods. By default, all that apply.
+        **settings: Any other argument of `solve_many`. The time limit is 10 s a run by default.
+    """
+    settings.setdefault("time_limit", default_time_limit(settings.get("options") or {}))
+    trials = solve_many([load(problem)], methods, **settings)
+    return sorted(trials, key=lambda trial: trial.result.cost if trial.result else float("inf"))
+
+
+def default_time_limit(options: Mapping[str, Any]) -> float | None:
+    """Seconds per run in a comparison. A stop by iterations must not depend on the clock."""
+    return None if "iterations" in options else 10.0
+
+
+def failed_trial(problem: str, method: str, seed: int, error: LotwiseError) -> Trial:
+    return Trial(problem=problem, method=method, seed=seed, **_failure(error))
+
+
+def _applicable(problem: Problem) -> list[Method]:
+    rows, refusal = [], None
+    for method in METHODS:
+        if method.kind == problem.kind and not method.on_request:
+            try:
+                kind_of(problem).prepare(problem, method)
+                rows.append(method)
+            except InputError as error:
+                refusal = error
+    if refusal and not rows:
+        raise refusal
+    return rows
+
+
+def _plan(
+    sources: Iterable[Any],
+    names: list[str] | None,
+    seeds: list[int],
+    time_limit: float | None,
+    options: Mapping[str, Any],
+) -> list[_Task | Trial]:
+    options = {name.replace("-", "_"): value for name, value in options.items()}
+    for name in names or ():
+        if all(method.name != name for method in METHODS):
+            raise unknown("method", name, dict.fromkeys(method.name for method in METHODS))
+    entries: list[_Task | Trial] = []
+    known: set[str] = set()
+    for number, source in enumerate(sources, 1):
+        label = str(source) if isinstance(source, str | PathLike) else f"problem {number}"
+        try:
+            problem = load(source)
+            label = problem.name or label
+            wanted = names or [method.name for method in _applicable(problem)]
+        except LotwiseError as error:
+            entries += [failed_trial(label, m, s, error) for m in names or [""] for s in seeds]
+            continue
+        digest = hashlib.sha256(
+            to_json(problem.replace(name="", ignored=(), assumed=())).encode()
+        ).hexdigest()
+        for name in wanted:
+            own = {}
+            if any(method.name == name and method.kind == problem.kind for method in METHODS):
+                function = find_method(name, problem.kind).function
+                known |= set(accepted := options_of(function))
+                given = {key: value for key, value in options.items() if key in accepted}
+                own = checked_options(name, function, given)
+            for seed in seeds:
+                key = json.dumps([digest, name, seed, time_limit, own], sort_keys=True)
+                trial = Trial(problem=label, method=name, seed=seed, status="undecided")
+                entries.append(_Task(key, trial, problem, time_limit, own))
+    for name in options:
+        if name not in known and any(isinstance(entry, _Task) for entry in entries):
+            raise unknown("option", name, sorted(known))
+    return entries
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    if isinstance(error, LotwiseError):
+        return {"status": _STATUS[error.exit_status], "error": str(error), "result": None}
+    return {"status": "error", "error": f"{type(error).__name__}: {error}", "result": None}
+
+
+def _run(task: _Task) -> dict[str, Any]:
+    trial = task.trial
+    try:
+        result = solve(
+            task.problem, trial.method, time_limit=task.time_limit, seed=trial.seed, **task.options
+        )
+    except LotwiseError as error:
+        return _failure(error)
+    if INTERRUPTED in result.notes:
+        raise KeyboardInterrupt  # Ctrl-C stops the experiment, and a cut-short run is not kept.
+    return {"status": result.status, "error": "", "result": replace(result, problem=None)}
+
+
+def _finish(
+    tasks: list[_Task], jobs: int, executor: Executor | None, stack: ExitStack
+) -> Iterator[tuple[_Task, dict[str, Any], bool]]:
+    """Each task as it ends, with its trial's fields, and False if it crashed and merits a retry."""
+    calls: Iterable[tuple[_Task, Callable[[], dict[str, Any]]]]
+    if executor is None and min(jobs, len(tasks)) > 1:
+        # Unlike the standard pool, loky's needs no `__main__` guard in the user's script.
+        from loky import ProcessPoolExecutor
+
+        executor = pool = ProcessPoolExecutor(min(jobs, len(tasks)), initializer=_ignore_interrupts)
+        stack.push(lambda failure, *_: pool.shutdown(kill_workers=failure is not None))
+    if executor is None:
+        calls = ((task, partial(_run, task)) for task in tasks)
+    else:
+        futures = {executor.submit(_run, task): task for task in tasks}
+        for future in futures:
+            stack.callback(future.cancel)
+        calls = ((futures[future], future.result) for future in as_completed(futures))
+    for task, call in calls:
+        try:
+            yield task, call(), True
+        except Exception as error:
+            yield task, _failure(error), False
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _completed(task: _Task, fields: Mapping[str, Any]) -> Trial:
+    result = fields["result"] and replace(
+        fields["result"],
+        problem=task.problem,
+        ignored=list(task.problem.ignored),
+        assumed=list(task.problem.assumed),
+    )
+    return replace(task.trial, status=fields["status"], error=fields["error"], result=result)

@@ -1,0 +1,1 @@
+"""The verbs that work on one problem: solve, verify, rollout and bound."""

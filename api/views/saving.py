@@ -1,0 +1,61 @@
+"""`save`: a result or a verdict as data, a picture or a report."""
+
+from lotwise.core.errors import InputError, shortened
+from lotwise.core.result import Problem, Result, problem_of
+from lotwise.core.rollout.result import Rollout
+from lotwise.core.verdict import Verdict
+from lotwise.files.writing.columns import csv_of, rows_of
+from lotwise.files.writing.sheets import Sheet, xlsx_bytes
+from lotwise.files.writing.whole import PathName, check_output, write_whole
+from lotwise.inputs.serial import to_json
+from lotwise.kinds.table import kind_of
+from lotwise.views import summary
+
+FILE_TYPES = ("json", "csv", "xlsx", "png", "svg", "html")
+
+
+def save(subject: Result | Verdict, path: PathName, *, problem: Problem | None = None) -> None:
+    """Write a result or a verdict to a file, whole or not at all.
+
+    Args:
+        subject: What `solve`, `verify` or `rollout` returned.
+        path: The file. Its ending chooses the form: .json, .csv, .xlsx, .png, .svg or .html.
+        problem: For a verdict, the problem that it is about. JSON does without.
+    """
+    file_type = check_output(path, FILE_TYPES)
+    if file_type == "json":
+        return write_whole(path, to_json(subject).encode() + b"\n")
+    if problem is None:
+        if not isinstance(subject, Result | Rollout):
+            raise InputError("To save a verdict in this form, give its problem too.")
+        problem = subject.problem if isinstance(subject, Rollout) else problem_of(subject)
+    if subject.schedule is None and file_type != "html":
+        raise InputError(f"There is no schedule to put in {path}. Use .json or .html.")
+    return write_whole(path, _contents(problem, subject, file_type))
+
+
+def _contents(problem: Problem, subject: Result | Verdict, file_type: str) -> bytes:
+    if file_type == "html":
+        from lotwise.views.report import report_html
+
+        return report_html(problem, subject).encode(errors="replace")
+    assert subject.schedule is not None
+    kind = kind_of(problem, subject.schedule)
+    columns = kind.files.schedule_columns(subject.schedule)
+    if file_type == "csv":
+        return csv_of(columns)
+    facts = summary.facts_of(problem, subject)
+    lines = [(name, line) for name, text in facts.items() for line in text.split("\n")]
+    if file_type in ("png", "svg"):
+        from lotwise.plots.pictures import panels, picture
+
+        outcome = facts["Cost"].split(" (")[0] if "Cost" in facts else facts["Verdict"]
+        notes = [f"{name}: {line}" for name, line in lines if name in ("Ignored", "Assumed")]
+        title = f"{kind.heading(problem)}: {outcome}"
+        return picture(panels(problem, subject)[:2], file_type, title, shortened(notes, 8))
+    lines += [("Note", n) for n in shortened([*getattr(subject, "reasons", ()), *subject.notes])]
+    tables = {
+        "Schedule": Sheet(rows_of(columns)),
+        "Summary": Sheet([("Problem", kind.heading(problem)), *lines]),
+    }
+    return xlsx_bytes(tables | kind.sheets(problem, subject.schedule, subject.details))
