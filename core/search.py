@@ -1,6 +1,7 @@
 """What every method is given (a `Search`) and what it hands back (an `Outcome`)."""
 
 import itertools
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -10,12 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lotwise.core.interrupts import current_interrupt
+from lotwise.core.tolerances import LEAST_GAIN, PROOF
+from lotwise.core.values import money
 from lotwise.core.verdict import Schedule
 
-LEAST_GAIN = 1e-10  # A cost that is lower by less than this share differs by rounding alone.
-
-PROOF = 1e-7  # A cost within this share of a bound is optimal: ten times the gap asked of HiGHS.
 MOST_FOR_LOADING = 0.2  # Of the time limit.
+
+log = logging.getLogger("lotwise")
 
 
 class OutOfTime(Exception):
@@ -75,6 +78,8 @@ class Search:
         self.fixed_cost = 0.0  # What the method cannot see, and `record` adds.
         self.known_bound = 0.0  # On every schedule, if one was found before the method began.
         self.fallback: Callable[[], Schedule] | None = None
+        self.logged: Search | None = None  # The search whose cost and bound `stage` reports.
+        self.interrupt = current_interrupt()
         self._on_progress = on_progress
         self._began = time.perf_counter()
 
@@ -84,6 +89,9 @@ class Search:
 
     @property
     def remaining(self) -> float:
+        """Seconds. After Ctrl-C there are none."""
+        if self.interrupt.pressed:
+            return 0.0
         return max(0.0, self.time_limit - self.elapsed)
 
     @property
@@ -96,6 +104,27 @@ class Search:
         self._began += seconds
 
     @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """One named step of a method. The log gets its time, and the cost and bound after it."""
+        whole = self.logged
+        if whole is None:
+            yield
+            return
+        log.debug("%s ...", name)
+        began = time.perf_counter()
+        yield
+        seconds = time.perf_counter() - began
+        cost = money(whole.progress[-1].cost) if whole.progress else "none"
+        bound = "no plan exists" if math.isinf(whole.known_bound) else money(whole.known_bound)
+        log.info("%-30s %7.2f s   cost %12s   bound %12s", name, seconds, cost, bound)
+
+    def note_bound(self, bound: float) -> None:
+        """Show a proven bound on every schedule, as the method sees it, in the log."""
+        whole = self.logged
+        if whole is not None:
+            whole.known_bound = max(whole.known_bound, bound + whole.fixed_cost)
+
+    @contextmanager
     def starting(self) -> Iterator[None]:
         """Loading compiled code takes a second or two, and may use only part of a short limit."""
         before = self.elapsed
@@ -105,7 +134,8 @@ class Search:
     @contextmanager
     def limited(self, fraction: float) -> Iterator[None]:
         """Holds this search itself to part of the time that is left."""
-        whole, self.time_limit = self.time_limit, self.elapsed + self.remaining * fraction
+        whole = self.time_limit
+        self.time_limit = self.elapsed + self.remaining * fraction
         try:
             yield
         finally:
@@ -116,14 +146,16 @@ class Search:
             raise OutOfTime
 
     def share(self, fraction: float) -> "Search":
-        """A quiet search for one stage of a method, with part of the time that is left."""
+        """A search for one stage of a method, with part of the time that is left."""
         stage = Search(self.remaining * fraction)
         stage.rng = self.rng
+        stage.logged = self.logged
         return stage
 
     def record(self, cost: float, build: Callable[[], Schedule] | None = None) -> bool:
         """Note a feasible cost if it is the best yet. `build` makes its schedule after Ctrl-C."""
-        if not (cost := cost + self.fixed_cost) < (self.best + self.fixed_cost) * (1 - LEAST_GAIN):
+        cost += self.fixed_cost
+        if not cost < (self.best + self.fixed_cost) * (1 - LEAST_GAIN):
             return False
         self.fallback = build or self.fallback
         self.progress.append(Progress(self.elapsed, self.iteration, float(cost)))

@@ -10,13 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwise.core.errors import InputError
+from lotwise.core.tolerances import LARGEST, SMALLEST
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
-
-# Outside this range, squares and products of the data leave floating point.
-SMALLEST, LARGEST = 1e-30, 1e30
-ROUNDING = 1e-15  # The relative error of a few steps of floating-point arithmetic.
 
 
 def labels(values: Iterable[object], what: str) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """The one entrance for problems and schedules: a saved object, or tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
@@ -8,7 +8,9 @@ from typing import Any
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, unknown, with_reading_notes
 from lotwise.core.result import Problem, Result
+from lotwise.core.values import money
 from lotwise.core.verdict import Schedule, Verdict
+from lotwise.files import edits
 from lotwise.files.formats import Format
 from lotwise.files.reading import notes, records, roles
 from lotwise.files.reading.changeovers import is_changeovers, name_measures
@@ -193,7 +195,11 @@ def _format(tables: list[Table], formats: Sequence[Format], settings: Settings) 
 
 
 def read_schedule(
-    source: Any, problem: Problem, formats: Sequence[Format], settings: Settings
+    source: Any,
+    problem: Problem,
+    formats: Sequence[Format],
+    settings: Settings,
+    replay: Callable[[Any, Any], Verdict],
 ) -> Any:
     """A table of runs is a run list if it has dates, or if `settings.once` says so."""
     own = next(each for each in formats if isinstance(problem, each.problem.type))
@@ -201,12 +207,21 @@ def read_schedule(
     if not isinstance(source, Schedule | Result | Verdict):
         found = grids_of(source, "the table", headers, settings, SavedFiles(formats).unpack)
     if isinstance(found, list):
-        table = read_table(_schedule_grid(found, headers), headers, settings)
+        grid = _schedule_grid(found, headers)
+        table = read_table(edits.rows_to_make(grid), headers, settings)
         _check_flags([table], settings)
         _set_values([table], settings)
         if isinstance(problem, CyclicProblem) and (settings.once or "begins" in table.named):
-            return read_run_list(table, problem, settings)
-        return own.read_schedule(table, problem, settings)
+            schedule = read_run_list(table, problem, settings)
+        else:
+            schedule = own.read_schedule(table, problem, settings)
+
+        def costs_as_saved(shown: str) -> bool:
+            cost = replay(problem, schedule).cost
+            return cost is not None and shown.split(" ")[0] == money(cost)
+
+        edits.check_other_sheets(found, grid, costs_as_saved)
+        return schedule
     if not isinstance(schedule := getattr(found, "schedule", found), Schedule):
         raise InputError("This holds no schedule: give a result, or a table of runs or lots.")
     return own.adopt(schedule, problem)

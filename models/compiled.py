@@ -4,7 +4,8 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from contextvars import copy_context
 from threading import Lock
 from typing import Any, TypeVar, cast
 
@@ -12,25 +13,30 @@ import numba
 import numpy as np
 from numba.core import event
 
+from lotwise.core.interrupts import POLL_SECONDS, ctrl_c_at_once
 from lotwise.core.search import Search
+from lotwise.models import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 NOTICE = "lotwise is compiling its search. That is done once, and may take half a minute."
-_lock, _tried = Lock(), set[Callable[[], Any]]()
+NOT_KEPT = (
+    "lotwise is compiling its search, which may take half a minute. It cannot write to {folder}, "
+    "so that will happen every time. Name another folder in the variable {variable}."
+)
+_lock = Lock()
+_tried: set[Callable[[], Any]] = set()
 
 
 def kernel(function: Function) -> Function:
     """Compiled, cached on disk, and free of the GIL. Its caller must supply every array.
 
     Without arrays of its own it needs no reference counts, which would double the cost of a call.
+    There is no `fastmath`, which would let each kind of processor round in its own way.
     """
-    # Sums may be reordered, but infinity must stay meaningful.
-    options = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "error_model": "numpy"}
-    compiled = numba.njit(function, nogil=True, _nrt=False, **options)
-    with suppress(
-        RuntimeError
-    ):  # If no folder can be written to, each process compiles for itself.
-        compiled.enable_caching()
+    compiled = numba.njit(
+        function, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True
+    )
+    compiled._cache = kernel_cache.KernelCache(function)
     return cast(Function, compiled)
 
 
@@ -61,7 +67,8 @@ class _Notice(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if not self.told:
-            print(NOTICE, file=sys.stderr, flush=True)
+            not_kept = NOT_KEPT.format(folder=kernel_cache.folder(), variable=kernel_cache.VARIABLE)
+            print(NOTICE if kernel_cache.is_writable() else not_kept, file=sys.stderr, flush=True)
         self.told = True
 
     def on_end(self, _: Any) -> None:
@@ -73,7 +80,8 @@ def compile_first(search: Search, trial: Callable[[], Any]) -> None:
     before = search.elapsed
     with _lock:
         if trial not in _tried:
-            with event.install_listener("numba:compile", notice := _Notice()):
+            notice = _Notice()
+            with ctrl_c_at_once(), event.install_listener("numba:compile", notice):
                 trial()
             _tried.add(trial)
             if not notice.told:
@@ -90,15 +98,25 @@ class Crew:
     """Runs jobs on all the cores. A kernel returns its best so far once `stop[0]` is set."""
 
     def __init__(self, search: Search, pool: ThreadPoolExecutor) -> None:
-        self.search, self.pool, self.stop = search, pool, np.zeros(1, np.int64)
+        self.search = search
+        self.pool = pool
+        self.stop = np.zeros(1, np.int64)
 
     def run(self, jobs: Sequence[Callable[[], Any]], reserve: float = 0.0) -> list[Any]:
-        """Their results in order, without those that time left no room to begin."""
-        futures = [self.pool.submit(job) for job in jobs]
-        if wait(futures, min(max(self.search.remaining - reserve, 0), 1e6)).not_done:
-            self.stop[0] = 1
-            for future in futures[1:]:
-                future.cancel()
+        """Their results in order, without those that time left no room to begin.
+
+        They are stopped when only `reserve` seconds are left.
+        """
+        futures = [self.pool.submit(copy_context().run, job) for job in jobs]
+        while True:
+            seconds = max(self.search.remaining - reserve, 0)
+            if not wait(futures, min(seconds, POLL_SECONDS)).not_done:
+                break
+            if not seconds:
+                self.stop[0] = 1
+                for future in futures[1:]:
+                    future.cancel()
+                break
         return [future.result() for future in futures if not future.cancelled()]
 
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lotwise.core.values import ROUNDING, Floats
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats
 from lotwise.models.program import Program
 
 SECONDS = 30.0  # A schedule that a person typed takes milliseconds; this only stops a hang.

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from lotwise.core.values import Floats
 
-Status = Literal["optimal", "feasible", "infeasible", "undecided"]
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "undecided"]
 
 
 @dataclass

@@ -16,8 +16,10 @@ from pyomo.repn import generate_standard_repn
 
 from lotwise.core.errors import InputError
 from lotwise.core.search import OutOfTime, Search
+from lotwise.core.tolerances import PROOF_GAP
 from lotwise.core.values import Floats
-from lotwise.models.highs import PROOF_GAP, run_highs
+from lotwise.models import components
+from lotwise.models.highs import run_highs
 from lotwise.models.program import Answer, Program, Status
 from lotwise.models.rational import run_rational
 
@@ -30,8 +32,9 @@ class Solved:
     """How a solve ended.
 
     Attributes:
-        status: "optimal", "feasible" (time ran out with a solution), "infeasible", or
-            "undecided" (no solution, and no proof that there is none).
+        status: "optimal", "feasible" (time ran out with a solution), "infeasible", "unbounded"
+            (there are solutions, but no best one), or "undecided" (no solution, and no proof that
+            there is none).
         objective: The objective's value at the solution, if there is one.
         bound: No solution is better than this, if it is known.
         duals: Each constraint's shadow price, where it was asked for.
@@ -55,11 +58,14 @@ class Solver:
     """
 
     def __init__(self, model: pyo.ConcreteModel, **options: Any) -> None:
-        self.model, self.options, self.program = model, options, Program()
-        self._variables: list[Any] = []
-        self._columns: dict[int, int] = {}
+        components.require_known_components(model)
+        self.model = model
+        self.options = options
+        self.program = Program()
+        self._variables: dict[int, Any] = {}  # By column.
+        self._columns: dict[int, int] = {}  # By the variable's id.
         self._rows: dict[Any, int] = {}
-        self._sign = 0
+        self._sign = 0  # 1 to minimise and -1 to maximise, once the objective is read.
 
     def read(self, search: Search) -> None:
         """Take in the constraints that are new. Raises `OutOfTime`."""
@@ -75,11 +81,15 @@ class Solver:
                 )
         if not self._sign:
             self._read_objective()
+            self._read_other_variables()
+            if self.program.squares:
+                components.require_convex(self.program)
 
     def _read_objective(self) -> None:
         objectives = list(self.model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) > 1 or any(self.model.component_objects(pyo.SOSConstraint, active=True)):
-            raise InputError("HiGHS takes one active objective, and no SOS constraints.")
+        if len(objectives) > 1:
+            names = " and ".join(objective.name for objective in objectives[:2])
+            raise InputError(f"A model may have one active objective, and this has {names}.")
         self._sign = sign = int(objectives[0].sense) if objectives else 1
         for objective in objectives:
             weights, terms = self._terms(objective, objective.expr, quadratic=True)
@@ -89,27 +99,41 @@ class Solver:
             for pair, weight in zip(terms.quadratic_vars, terms.quadratic_coefs):
                 i, j = sorted(map(self.column, pair))
                 self.program.squares[i, j] = self.program.squares.get((i, j), 0) + sign * weight
-        # A variable whose every weight is 0 needs a value too.
-        for variable in self.model.component_data_objects(pyo.Var):
+
+    def _read_other_variables(self) -> None:
+        """A variable whose every weight is 0 needs a value too, and a fixed one has bounds too."""
+        for variable in self.model.component_data_objects(pyo.Var, active=True):
             if not variable.fixed:
                 self.column(variable)
+            elif not components.is_within_domain(variable):
+                self.program.add_row({}, 1, 1)  # A row that no solution can meet.
 
     def _terms(self, owner: Any, expression: Any, quadratic: bool) -> tuple[dict[int, Any], Any]:
-        terms = generate_standard_repn(expression, quadratic=quadratic)
+        try:
+            terms = generate_standard_repn(expression, quadratic=quadratic)
+        except ValueError as error:
+            raise InputError(f"{owner.name} cannot be read: {error}") from None
         if terms.nonlinear_expr is not None:
             raise InputError(f"{owner.name} is nonlinear, which HiGHS cannot solve.")
         return dict(zip(map(self.column, terms.linear_vars), terms.linear_coefs)), terms
 
     def column(self, variable: Any) -> int:
         """The variable's place in `program`."""
-        if (column := self._columns.get(id(variable))) is None:
-            low, high = variable.bounds
-            column = self._columns[id(variable)] = self.program.add_column(
-                -math.inf if low is None else low,
-                math.inf if high is None else high,
-                whole=variable.is_integer(),
-            )
-            self._variables.append(variable)
+        if id(variable) not in self._columns:
+            self._columns[id(variable)] = self._add_column(variable)
+        return self._columns[id(variable)]
+
+    def _add_column(self, variable: Any) -> int:
+        low, high = variable.bounds
+        origin, step = components.step_of(variable)
+        whole = (origin, step) == (0, 1)
+        column = self.program.add_column(
+            -math.inf if low is None else low, math.inf if high is None else high, whole=whole
+        )
+        self._variables[column] = variable
+        if step and not whole:
+            steps = self.program.add_column(-math.inf, math.inf, whole=True)
+            self.program.add_row({column: 1, steps: -step}, origin, origin)
         return column
 
     def set_bounds(self, variables: list[Any], lower: Iterable[Any], upper: Iterable[Any]) -> None:
@@ -138,8 +162,8 @@ class Solver:
             return Solved("undecided")
         start = {
             column: variable.value
-            for column, variable in enumerate(self._variables if warm_start else ())
-            if self.program.whole[column] and variable.value is not None
+            for column, variable in self._variables.items()
+            if warm_start and self.program.whole[column] and variable.value is not None
         }
         settings = {"mip_rel_gap": gap, **self.options, **options}
         answer = run_highs(self.program, search.remaining, start, relaxed, **settings)
@@ -159,13 +183,18 @@ class Solver:
         return bool(search.remaining)
 
     def _loaded(self, answer: Answer, duals: bool, rounds: bool) -> Solved:
-        values = [] if answer.values is None else answer.values.tolist()
-        for variable, value, whole in zip(self._variables, values, self.program.whole):
-            variable.set_value(round(value) if whole and rounds else value, True)
+        if answer.values is not None:
+            values = answer.values.tolist()
+            for column, variable in self._variables.items():
+                is_whole = rounds and self.program.whole[column]
+                value = round(values[column]) if is_whole else values[column]
+                variable.set_value(value, skip_validation=True)
         prices = ComponentMap()
         if duals and answer.duals is not None:
-            prices.update(zip(self._rows, (self._sign * answer.duals).tolist()))
-        cost, bound = (x and self._sign * x for x in (answer.objective, answer.bound))
+            by_row = (self._sign * answer.duals).tolist()
+            prices.update((constraint, by_row[row]) for constraint, row in self._rows.items())
+        cost = answer.objective and self._sign * answer.objective
+        bound = answer.bound and self._sign * answer.bound
         return Solved(answer.status, cost, bound, prices or {})
 
 
@@ -176,6 +205,9 @@ def solve_model(
 
     The answer is HiGHS's own, and holds to within its tolerances of about 1e-9. It is `solve` that
     rescales a problem whose numbers lie many orders of magnitude apart, and replays the plan.
+
+    A part that HiGHS cannot take, such as a `Disjunction` or a `LogicalConstraint`, raises an
+    `InputError` that names it and the Pyomo transformation that makes it linear.
 
     Args:
         model: Any Pyomo model of those classes, from a builder here or of your own.
@@ -192,6 +224,7 @@ def write_lp(model: pyo.ConcreteModel, path: str | PathLike[str]) -> None:
         model: A linear or quadratic Pyomo model.
         path: The file to write.
     """
+    components.require_known_components(model, also=(pyo.SOSConstraint,))
     # Labels such as "a b" and "a_b" collide once made legal, so clashes get a suffix.
     labeler = ShortNameLabeler(200, "_", labeler=LPFileLabeler(), legalRegex=r"^[a-zA-Z]")
     for component in model.component_data_objects((pyo.Objective, pyo.Constraint), active=True):

@@ -9,12 +9,18 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import catalogue, comparing, inspecting, planning
-from lotwise.core.errors import InputWarning, LotwiseError
+from lotwise.cli import catalogue, comparing, flags, inspecting, planning
+from lotwise.cli.failures import guarded, tell
+from lotwise.core.errors import InputError, InputWarning, LotwiseError
+
+HEADINGS = {1: "Infeasible", 2: "Error", 3: "Undecided"}  # By exit status.
 
 app = typer.Typer(
     help="Plan how much to make and when, and prove that the plan works.",
-    epilog="Exit status: 0 done or feasible, 1 proven infeasible, 2 bad input, 3 undecided.",
+    epilog=(
+        "Exit status: 0 done or feasible, 1 proven infeasible, 2 bad input, 3 undecided, "
+        "4 an unexpected error."
+    ),
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -49,8 +55,9 @@ for command in (
     catalogue.instances,
     catalogue.template,
     comparing.reproduce,
+    catalogue.compile,
 ):
-    app.command()(command)
+    app.command()(flags.with_verbose_flag(guarded(command)))
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -73,9 +80,10 @@ def _run(arguments: list[str] | None) -> None:
     held: list[str] = []
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        (held.append if on_screen and isinstance(message, InputWarning) else _tell)(
-            f"Warning: {message}"
-        )
+        if on_screen and isinstance(message, InputWarning):
+            held.append(f"Warning: {message}")
+        else:
+            tell(f"Warning: {message}")
 
     try:
         with warnings.catch_warnings():
@@ -83,13 +91,8 @@ def _run(arguments: list[str] | None) -> None:
             warnings.showwarning = show
             app(arguments, prog_name="lotwise")
     except LotwiseError as error:
-        for warning in held if error.exit_status == 2 else ():
-            _tell(warning)
-        _tell(f"{['Infeasible', 'Error', 'Undecided'][error.exit_status - 1]}: {error}")
+        if isinstance(error, InputError):  # No answer will come with these notes.
+            for warning in held:
+                tell(warning)
+        tell(f"{HEADINGS[error.exit_status]}: {error}")
         sys.exit(error.exit_status)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _tell(message: str) -> None:
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)

@@ -1,4 +1,4 @@
-"""The commands that list what lotwise has."""
+"""The commands that list what lotwise has, or make it ready."""
 
 import json
 import os
@@ -73,3 +73,25 @@ def template(
         raise InputError(f"{out} exists, and may hold your data. Choose another name.")
     else:
         whole.write_whole(out, data)
+
+
+def compile() -> None:
+    """Compile the searches now, so that no later command has to.
+
+    Use it when you build a container, or set up a classroom. The environment variable
+    LOTWISE_CACHE_DIR chooses where the compiled code is kept.
+    """
+    from lotwise.core.errors import InputError
+    from lotwise.core.search import Search
+    from lotwise.heuristics.trials import TRIALS
+    from lotwise.models import compiled, kernel_cache
+
+    if not kernel_cache.is_writable():
+        raise InputError(
+            f"Cannot write to {kernel_cache.folder()}. Name another folder in the environment "
+            f"variable {kernel_cache.VARIABLE}."
+        )
+    for name, trial in TRIALS.items():
+        compiled.compile_first(Search(), trial)
+        print(f"Ready: {name}", flush=True)
+    print(f"The compiled code is in {kernel_cache.folder()}.")

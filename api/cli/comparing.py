@@ -74,9 +74,9 @@ def compare(
         print_trials(trials)
     if unread or not any(trial.result for trial in trials):
         statuses = {trial.status for trial in trials}
-        raise Exit(
-            2 if unread else 1 if "infeasible" in statuses else 3 if "undecided" in statuses else 2
-        )
+        if unread or statuses.isdisjoint({"infeasible", "undecided"}):
+            raise Exit(2)
+        raise Exit(1 if "infeasible" in statuses else 3)
 
 
 def reproduce(

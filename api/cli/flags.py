@@ -2,11 +2,14 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from lotwise.cli.failures import tell
 from lotwise.core.errors import InputError
 
 Command = Callable[..., None]
@@ -123,6 +126,9 @@ def _placing(
     closed: Annotated[
         list[str] | None, _flag("DATE[..DATE]", "Days without work. Repeat it.")
     ] = None,
+    time_zone: Annotated[
+        str | None, _flag("ZONE", "Such as Europe/Berlin. [default: this computer's]")
+    ] = None,
 ) -> dict[str, Any]:
     return locals() | {"shifts": shifts or (), "closed": closed or ()}
 
@@ -149,3 +155,41 @@ def _with_flags(name: str, group: Callable[..., Any]) -> Callable[[Command], Com
 
 with_reading_flags = _with_flags("reading", _reading)
 with_placing_flags = _with_flags("placing", _placing)
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up for each line, since the progress line replaces it for a while."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(self.format(record))
+
+
+@contextmanager
+def _showing_the_log() -> Iterator[None]:
+    log = logging.getLogger("lotwise")
+    handler = _StandardError()
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _verbosity(
+    verbose: Annotated[
+        bool, Option("--verbose", help="Show each stage with its time, cost and bound.")
+    ] = False,
+) -> bool:
+    return verbose
+
+
+def with_verbose_flag(command: Command) -> Command:
+    @functools.wraps(command)
+    def run(verbose: bool, **flags: Any) -> None:
+        with _showing_the_log() if verbose else nullcontext():
+            command(**flags)
+
+    return _with_flags("verbose", _verbosity)(run)

@@ -187,15 +187,23 @@ def _check_outputs(outputs: list[str] | None, *inputs: str | None) -> None:
 
 
 def _deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: bool) -> None:
+    try:
+        try:
+            for path in outputs or ():
+                lotwise.save(subject, path, problem=problem)
+        finally:  # A file that fails must not lose the answer.
+            _print(problem, subject, as_json)
+    except Exception as error:
+        vars(error)["best_result"] = subject
+        raise
+
+
+def _print(problem: Any, subject: Any, as_json: bool) -> None:
     from lotwise.views.terminal import print_result, print_verdict
 
-    try:
-        for path in outputs or ():
-            lotwise.save(subject, path, problem=problem)
-    finally:  # A file that fails must not lose the answer.
-        if as_json:
-            print(lotwise.to_json(subject))
-        elif isinstance(subject, lotwise.Result):
-            print_result(subject)
-        else:
-            print_verdict(problem, subject)
+    if as_json:
+        print(lotwise.to_json(subject))
+    elif isinstance(subject, lotwise.Result):
+        print_result(subject)
+    else:
+        print_verdict(problem, subject)

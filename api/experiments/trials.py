@@ -3,9 +3,8 @@
 import hashlib
 import json
 import os
-import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -15,6 +14,7 @@ from typing import Any, Literal
 from lotwise.core.errors import InputError, LotwiseError, unknown
 from lotwise.core.options import Count, Positive, Seed, checked, checked_options, options_of
 from lotwise.core.result import Problem, Result
+from lotwise.experiments import workers
 from lotwise.files.journal import Journal
 from lotwise.inputs.loading import load
 from lotwise.inputs.serial import SAVED, to_json
@@ -24,6 +24,7 @@ from lotwise.planning.solving import INTERRUPTED, solve
 
 Status = Literal["optimal", "feasible", "infeasible", "undecided", "error"]
 _STATUS: dict[int, Status] = {1: "infeasible", 2: "error", 3: "undecided"}
+DIED = "The process that ran this trial died, perhaps for lack of memory."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -189,6 +190,8 @@ def _plan(
 def _failure(error: BaseException) -> dict[str, Any]:
     if isinstance(error, LotwiseError):
         return {"status": _STATUS[error.exit_status], "error": str(error), "result": None}
+    if isinstance(error, BrokenExecutor):
+        return {"status": "error", "error": DIED, "result": None}
     return {"status": "error", "error": f"{type(error).__name__}: {error}", "result": None}
 
 
@@ -210,28 +213,20 @@ def _finish(
 ) -> Iterator[tuple[_Task, dict[str, Any], bool]]:
     """Each task as it ends, with its trial's fields, and False if it crashed and merits a retry."""
     calls: Iterable[tuple[_Task, Callable[[], dict[str, Any]]]]
-    if executor is None and min(jobs, len(tasks)) > 1:
-        # Unlike the standard pool, loky's needs no `__main__` guard in the user's script.
-        from loky import ProcessPoolExecutor
-
-        executor = pool = ProcessPoolExecutor(min(jobs, len(tasks)), initializer=_ignore_interrupts)
-        stack.push(lambda failure, *_: pool.shutdown(kill_workers=failure is not None))
-    if executor is None:
+    if executor is None and min(jobs, len(tasks)) <= 1:
         calls = ((task, partial(_run, task)) for task in tasks)
     else:
-        futures = {executor.submit(_run, task): task for task in tasks}
-        for future in futures:
-            stack.callback(future.cancel)
-        calls = ((futures[future], future.result) for future in as_completed(futures))
+        if executor is None:
+            ended = workers.in_processes(_run, tasks, jobs)
+        else:
+            ended = workers.on_executor(_run, tasks, jobs, executor)
+        stack.enter_context(closing(ended))
+        calls = ((task, future.result) for task, future in ended)
     for task, call in calls:
         try:
             yield task, call(), True
         except Exception as error:
             yield task, _failure(error), False
-
-
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _completed(task: _Task, fields: Mapping[str, Any]) -> Trial:

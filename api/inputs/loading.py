@@ -12,7 +12,7 @@ from lotwise.files.reading.notes import Notes, collecting
 from lotwise.files.reading.settings import Settings
 from lotwise.files.sources import read_problem, read_schedule
 from lotwise.instances.bundled import INSTANCES
-from lotwise.kinds.table import FORMATS, require_kind
+from lotwise.kinds.table import FORMATS, kind_of, require_kind
 
 
 def load(
@@ -98,7 +98,8 @@ def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:
     with collecting() as notes:
         known = dict(getattr(problem, "calendar", {}))
         given = {name: value for name, value in reading.items() if value is not None}
-        schedule = read_schedule(source, problem, FORMATS, _settings(known | given))
+        replay = kind_of(problem).replay
+        schedule = read_schedule(source, problem, FORMATS, _settings(known | given), replay)
     if notes.ignored or notes.assumed:
         vars(schedule)["_notes"] = notes
     return schedule

@@ -45,3 +45,5 @@ class Kind:
     sheets: Callable[[Any, Any, Details], dict[str, Sheet]]
     # What is absurd about an answer on its face, and points to a slip in the data.
     doubts: Callable[[Any, Any, Details], list[str]]
+    # An option that the schedule does not keep to, and what it has instead; "" if there is none.
+    unmet_option: Callable[[Any, Mapping[str, Any]], str] = lambda schedule, options: ""

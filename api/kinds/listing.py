@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from lotwise.core.values import figure
 
+SCREENFUL = 50  # Where more rows than this are wanted, they are for a report.
+
 
 @dataclass(frozen=True)
 class Listing:

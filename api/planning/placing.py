@@ -1,5 +1,6 @@
 """Places a run list in time: its horizon, the item that is running, and its calendar."""
 
+import warnings
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,7 +10,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, unknown
 from lotwise.core.options import Positive, checked
 from lotwise.core.result import Problem
-from lotwise.core.rollout.calendar import Calendar
+from lotwise.core.rollout.calendar import Calendar, zone_named
 from lotwise.core.rollout.run_list import PlannedRun, RunList
 from lotwise.core.rollout.shifts import DAYS, closed_days, local_time, texts, with_shifts
 from lotwise.files.reading.labels import label_index, label_key
@@ -31,6 +32,7 @@ class Placing:
     start: Any = None
     shifts: Any = ()
     closed: Any = ()
+    time_zone: str | None = None
 
     def __bool__(self) -> bool:
         return any(value not in (None, (), []) for value in vars(self).values())
@@ -54,9 +56,10 @@ class Placing:
                 "The table names no unit of time, so it cannot be set against a calendar. Name it "
                 "in the headers, as in Demand (per day), or add --time-unit day."
             )
-        calendar, assumed = self._calendar(problem) if self.start else (plan.calendar, [])
-        if self.closed and not self.start:
-            raise InputError("--closed needs --start, the date and time at which the list begins.")
+        calendar, assumed = self._calendar(problem, plan) if self.start else (plan.calendar, [])
+        if (self.closed or self.time_zone) and not self.start:
+            flag = "--closed" if self.closed else "--time-zone"
+            raise InputError(f"{flag} needs --start, the date and time at which the list begins.")
         running = plan.running if self.running is None else str(self.running)
         if running is not None:
             if (i := label_index(problem.items).get(label_key(running))) is None:
@@ -67,7 +70,7 @@ class Placing:
             runs, self._horizon(problem, calendar) or plan.horizon, running, calendar
         ), assumed
 
-    def _calendar(self, problem: CyclicProblem) -> tuple[Calendar, list[str]]:
+    def _calendar(self, problem: CyclicProblem, plan: RunList) -> tuple[Calendar, list[str]]:
         start, shifts, assumed = local_time(self.start, "--start"), texts(self.shifts), []
         if not shifts:
             shifts = (_usual_shift(problem, start),)
@@ -82,7 +85,10 @@ class Placing:
                 f"To set {problem.time_unit}s against a calendar, give --days-per-year."
             )
         closed_days(texts(self.closed))
-        return Calendar(start, shifts, texts(self.closed), hours), assumed
+        # A saved list keeps its zone, on whichever computer it is checked.
+        usual_zone = plan.calendar.time_zone if plan.calendar else _local_zone()
+        zone = zone_named(str(self.time_zone)).key if self.time_zone else usual_zone
+        return Calendar(start, shifts, texts(self.closed), hours, zone), assumed
 
     def _horizon(self, problem: CyclicProblem, calendar: Calendar | None) -> float | None:
         if self.weeks is None:
@@ -99,6 +105,16 @@ class Placing:
         )
         clock.check()
         return float(weeks * length)
+
+
+def _local_zone() -> str | None:
+    from tzlocal import get_localzone_name
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of a computer that names no zone.
+            return zone_named(get_localzone_name()).key
+    except (InputError, LookupError, OSError, TypeError, ValueError):
+        return None
 
 
 def _usual_shift(problem: CyclicProblem, start: datetime) -> str:

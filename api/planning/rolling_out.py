@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -13,16 +12,17 @@ from lotwise.core.cyclic.limits import ceiling_for, most_stock
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.errors import InfeasibleError, InputError, UndecidedError, with_reading_notes
+from lotwise.core.interrupts import ctrl_c_ends_the_time
 from lotwise.core.options import Positive, Seed, checked
-from lotwise.core.rollout.replay import replay, require_stocks, run_setups
+from lotwise.core.rollout.replay import require_stocks
 from lotwise.core.rollout.result import Rollout
-from lotwise.core.rollout.run_list import PlannedRun, RunList
+from lotwise.core.rollout.run_list import RunList
 from lotwise.core.rollout.unavoidable import least_lots, proof_of_shortage
 from lotwise.core.search import Search
 from lotwise.core.values import figure
 from lotwise.inputs.loading import load_schedule
 from lotwise.planning.placing import Placing
-from lotwise.planning.solving import solve
+from lotwise.planning.solving import INTERRUPTED, solve
 from lotwise.planning.verifying import verify
 
 SECONDS = 20.0  # By default. The searches count their steps, and mostly end well before.
@@ -41,13 +41,14 @@ def rollout(
     start: datetime | str | None = None,
     shifts: Sequence[str] | str = (),
     closed: Sequence[date | str] | date | str = (),
+    time_zone: str | None = None,
     time_limit: float | None = None,
     seed: int = 0,
 ) -> Rollout:
     """Plan the runs that lead from today's stock into a wheel.
 
     It avoids shortages first, rebuilds safety stock second, and saves cost third. It plans well
-    beyond the horizon, so that the line can go on from there.
+    beyond the horizon, so that the closing stock is one from which the line can go on.
 
     Args:
         problem: A cyclic problem with `initial_inventory`, or anything that `load` turns into one.
@@ -58,6 +59,8 @@ def rollout(
         start: The local date and time at which the list begins, such as "2027-01-04T06:00".
         shifts: The hours that the machine works, such as "Mon-Fri 06:00-22:00", or a list of these.
         closed: Days without work, such as "2027-12-24" or "2027-12-24..2027-12-31".
+        time_zone: Where the line stands, such as "Europe/Berlin"; by default this computer's zone.
+            Nothing is made in the hour that summer time skips there.
         time_limit: Seconds for the wheel and the list together; by default 20.
         seed: The seed of the random numbers.
 
@@ -65,7 +68,7 @@ def rollout(
         InputError: The data is bad, or the wheel is not one for this problem.
         InfeasibleError: It is proven that the limits contradict each other.
     """
-    placing = Placing(horizon, weeks, running, start, shifts, closed)
+    placing = Placing(horizon, weeks, running, start, shifts, closed, time_zone)
     problem = placing.problem(problem)
     plan, assumed = placing.applied(problem, RunList(()))
     if not plan.horizon:
@@ -74,25 +77,28 @@ def rollout(
         )
     require_stocks(problem)
     seconds = SECONDS if time_limit is None else checked("time_limit", time_limit, Positive)
-    search, wanted = Search(seconds, checked("seed", seed, Seed)), problem.in_demand()
+    wanted = problem.in_demand()
     with with_reading_notes(problem):
         _require_room(wanted)
-    wheel, about, notes = (
-        _given(wanted, schedule) if schedule is not None else _found(wanted, search, seed)
-    )
-    if (count := len(wheel.runs) * plan.horizon / wheel.cycle_length) > MOST_RUNS:
-        raise InputError(
-            f"This horizon would take {count:,.0f} runs, and the limit is {MOST_RUNS:,}."
-        )
-    with search.starting():
-        from lotwise.heuristics.rollout import planner
-        from lotwise.models.compiled import compile_first
+    with ctrl_c_ends_the_time() as interrupt:
+        search = Search(seconds, checked("seed", seed, Seed))
+        if schedule is None:
+            wheel, about, notes = _found(wanted, search, seed)
+        else:
+            wheel, about, notes = _given(wanted, schedule)
+        count = len(wheel.runs) * plan.horizon / wheel.cycle_length
+        if count > MOST_RUNS:
+            raise InputError(
+                f"This horizon would take {count:,.0f} runs, and the limit is {MOST_RUNS:,}."
+            )
+        from lotwise.heuristics.rollout.stages import best_run_list
 
-        compile_first(search, planner.trial)
-    alone = (replace(plan, runs=(PlannedRun(item, 0, 0, 0),)) for item in wanted.items)
-    times, costs = np.hstack([run_setups(problem, each) for each in alone])
-    runs = planner.Planner(wanted, wheel, (times, costs), search).runs(plan.horizon)
-    verdict = replay(problem, replace(plan, runs=tuple(runs)))
+        search.logged = search
+        verdict = best_run_list(problem, wheel, plan, search)
+    if interrupt.pressed:
+        notes.append(INTERRUPTED)
+    if plan.calendar:
+        assumed += plan.calendar.skipped_hours(plan.horizon)
     if verdict.cost is None:
         raise UndecidedError(f"The run list failed its replay. {verdict.reasons[0]}")
     assert isinstance(verdict.schedule, RunList)

@@ -39,6 +39,7 @@ def verify(
     start: datetime | str | None = None,
     shifts: Sequence[str] | str = (),
     closed: Sequence[date | str] | date | str = (),
+    time_zone: str | None = None,
 ) -> Verdict:
     """Judge a schedule by playing it through, or decide whether multipliers fit the machine.
 
@@ -62,8 +63,9 @@ def verify(
         start: Likewise.
         shifts: Likewise.
         closed: Likewise.
+        time_zone: Likewise.
     """
-    placing = Placing(horizon, weeks, running, start, shifts, closed)
+    placing = Placing(horizon, weeks, running, start, shifts, closed, time_zone)
     problem = placing.problem(problem) if placing else load(problem)
     if schedule is not None and multipliers is None and basic_period is None:
         kind = kind_of(problem)
@@ -109,8 +111,8 @@ def _with_notes(verdict: Verdict, *read: Any) -> Verdict:
 def _with_saving(problem: Problem, verdict: Verdict, time_limit: float | None) -> Verdict:
     try:
         best = solve(problem, time_limit=time_limit or kind_of(problem).saving_seconds)
-    except (InfeasibleError, InputError, UndecidedError):
-        return verdict  # Time ran out, or the plan works only within the tolerance.
+    except (InfeasibleError, InputError, UndecidedError, KeyboardInterrupt):
+        return verdict  # The search was cut short, or the plan works only within the tolerance.
     cost = verdict.cost or 0.0
     lowest = min(best.cost, cost)
     optimum = {

@@ -4,6 +4,7 @@ from lotwise.core.errors import InputError, shortened
 from lotwise.core.result import Problem, Result, problem_of
 from lotwise.core.rollout.result import Rollout
 from lotwise.core.verdict import Verdict
+from lotwise.files import edits
 from lotwise.files.writing.columns import csv_of, rows_of
 from lotwise.files.writing.sheets import Sheet, xlsx_bytes
 from lotwise.files.writing.whole import PathName, check_output, write_whole
@@ -54,8 +55,12 @@ def _contents(problem: Problem, subject: Result | Verdict, file_type: str) -> by
         title = f"{kind.heading(problem)}: {outcome}"
         return picture(panels(problem, subject)[:2], file_type, title, shortened(notes, 8))
     lines += [("Note", n) for n in shortened([*getattr(subject, "reasons", ()), *subject.notes])]
+    others = kind.sheets(problem, subject.schedule, subject.details)
+    if others:
+        rows = {title: sheet.rows for title, sheet in others.items()}
+        lines.append((edits.FINGERPRINTS, edits.fingerprints(rows)))
     tables = {
-        "Schedule": Sheet(rows_of(columns)),
-        "Summary": Sheet([("Problem", kind.heading(problem)), *lines]),
+        edits.SCHEDULE: Sheet(rows_of(columns)),
+        edits.SUMMARY: Sheet([("Problem", kind.heading(problem)), *lines]),
     }
-    return xlsx_bytes(tables | kind.sheets(problem, subject.schedule, subject.details))
+    return xlsx_bytes(tables | others)

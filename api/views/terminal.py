@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console
+from rich.console import Console as RichConsole
 from rich.live import Live
 from rich.spinner import Spinner
 from rich.table import Table
@@ -30,6 +30,12 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 20  # So that the summary stays on the screen.
 COLOURS = {"feasible": "green", "infeasible": "red", "undecided": "yellow"}
+
+
+class Console(RichConsole):
+    def on_broken_pipe(self) -> None:
+        """rich would end with status 1, which here means "proven infeasible"."""
+        raise BrokenPipeError
 
 
 def plain(text: str, style: str = "") -> Text:

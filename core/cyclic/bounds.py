@@ -8,7 +8,8 @@ import numpy as np
 
 from lotwise.core.cyclic.limits import cover_limits
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.values import LARGEST, SMALLEST, Floats, Ints
+from lotwise.core.tolerances import LARGEST, SMALLEST
+from lotwise.core.values import Floats, Ints
 
 MOST_HALVINGS = 500  # Down to 1e-150 of the highest price, which spans all the data allowed.
 

@@ -19,12 +19,14 @@ def rotation(
 ) -> CyclicSchedule:
     """One run of each item, by default group by group, with the idle time at the end.
 
-    The cycle is the cheapest within the range and the limits. Where they clash, it breaks one.
+    The cycle is the cheapest within the range and the limits. Where they clash, it keeps to the
+    range and breaks a limit, which the replay then names.
     """
     order = np.argsort(problem.group_index, kind="stable") if order is None else order
     (times, costs), (least, most) = setups_around(problem, order), cover_limits(problem)
     wanted = max(math.sqrt(2 * costs.sum() / problem.holding_factor.sum()), least.max(), shortest)
-    cycle = float(max(min(wanted, most.min(), longest), times.sum() / (1 - problem.utilization)))
+    needed = times.sum() / (1 - problem.utilization)
+    cycle = float(max(min(wanted, most.min(), longest), shortest, needed))
     durations = problem.load[order] * cycle
     starts = np.cumsum(times + durations) - durations
     return full_rate_schedule(problem, cycle, zip(order, starts, [cycle] * len(order)))

@@ -7,9 +7,8 @@ import numpy as np
 from lotwise.core.cyclic.problem import LIMITS, CyclicProblem
 from lotwise.core.cyclic.setups import cheapest_entries, unreachable
 from lotwise.core.errors import InfeasibleError, shortened
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, figure, rounded_down, rounded_up
-
-SLACK = 1e-9  # Limits that miss each other by less than this share still meet.
 
 
 def has_limits(problem: CyclicProblem) -> bool:

@@ -10,16 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise.core.errors import InfeasibleError, InputError, raise_faults
-from lotwise.core.values import (
-    ROUNDING,
-    Floats,
-    Ints,
-    figure,
-    labels,
-    numbers,
-    positive,
-    same_fields,
-)
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats, Ints, figure, labels, numbers, positive, same_fields
 
 COLUMNS = ("demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost")
 GROUP_COLUMNS = ("group_setup_time", "group_setup_cost")

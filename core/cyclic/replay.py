@@ -13,7 +13,8 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run
 from lotwise.core.cyclic.setups import setups_around
 from lotwise.core.errors import unknown
-from lotwise.core.search import LEAST_GAIN, Outcome
+from lotwise.core.search import Outcome
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.core.values import Floats, figure
 from lotwise.core.verdict import Findings, Verdict
 

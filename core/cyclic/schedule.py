@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from lotwise.core.collector import collector_paused
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, raise_faults
-from lotwise.core.values import LARGEST, positive
+from lotwise.core.tolerances import LARGEST
+from lotwise.core.values import positive
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,8 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import OPTIONAL, DynamicProblem
 from lotwise.core.errors import InputError
-from lotwise.core.values import ROUNDING, Floats, tidied
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats, tidied
 
 # Netting takes care of the stocks. The times matter only together with a capacity.
 CLASSICAL = (

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, arrivals, stock_ceiling, stock_floor
-from lotwise.core.values import ROUNDING, Floats, figure, tidied
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats, figure, tidied
 from lotwise.core.verdict import Findings, Verdict
 
 MOST_PER_CHECK = 1000  # Faults of one kind that are spelt out; a catalogue could have millions.
@@ -113,12 +114,7 @@ def _breaches(
         return np.cumsum(arrivals(problem, made) > 0, axis=1, dtype=float)
 
     def short(i: int, t: int) -> str:
-        if floor[i, t] == 0:
-            return f"falls short of demand by {figure(-stock[i, t])}."
-        return (
-            f"closing stock {figure(stock[i, t])} falls short of the safety_stock "
-            f"{figure(floor[i, t])} by {figure(floor[i, t] - stock[i, t])}."
-        )
+        return shortfall(stock[i, t], floor[i, t])
 
     def full(i: int, t: int) -> str:
         ceiling = problem.max_inventory[i, t]
@@ -144,6 +140,19 @@ def _breaches(
         batch = np.where(batched, problem.lot_multiple, 1)
         off = np.where(batched, np.abs(made - batch * np.round(made / batch)), 0)
         yield of_lot(off, "not a multiple of", "lot_multiple")
+
+
+def shortfall(stock: float, floor: float) -> str:
+    """The end of a sentence about a closing stock that is below its floor."""
+    if stock >= 0:
+        return (
+            f"closing stock {figure(stock)} falls short of the safety_stock {figure(floor)} by "
+            f"{figure(floor - stock)}."
+        )
+    unserved = f"falls short of demand by {figure(-stock)}"
+    if floor == 0:
+        return f"{unserved}."
+    return f"{unserved}, even with all of the safety_stock {figure(floor)} used up."
 
 
 def _report(problem: DynamicProblem, breach: Breach, leeway: float, findings: Findings) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import arrivals, stock_ceiling
-from lotwise.core.dynamic.replay import MOST_PER_CHECK, stock_costs
+from lotwise.core.dynamic.replay import MOST_PER_CHECK, shortfall, stock_costs
 from lotwise.core.plant.lots import (
     Lots,
     hours_used,
@@ -19,7 +19,8 @@ from lotwise.core.plant.lots import (
     totals,
 )
 from lotwise.core.plant.problem import PlantProblem, least_stock
-from lotwise.core.values import ROUNDING, Floats, figure, tidied
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats, figure, tidied
 from lotwise.core.verdict import Findings, Verdict
 
 
@@ -141,10 +142,7 @@ def _check_stock(problem: PlantProblem, lots: Lots, check: Callable[..., None]) 
     check(
         floor - stock - error,
         so_far,
-        lambda i, t: (
-            f"{place(i, t)}: falls short of {'the safety_stock' if floor[i, t] else 'demand'} "
-            f"by {figure(floor[i, t] - stock[i, t])}."
-        ),
+        lambda i, t: f"{place(i, t)}: {shortfall(float(stock[i, t]), float(floor[i, t]))}",
     )
     check(
         stock - ceiling - error,

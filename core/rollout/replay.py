@@ -13,6 +13,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.setups import setups
 from lotwise.core.errors import InputError, raise_faults, unknown
 from lotwise.core.rollout.run_list import PlannedRun, RunList, in_pallets
+from lotwise.core.tolerances import ROUGH
 from lotwise.core.values import Floats, figure
 from lotwise.core.verdict import Verdict
 
@@ -204,9 +205,13 @@ def _safety_notes(problem: CyclicProblem, plan: RunList, curves: list[Curve]) ->
     ):
         if curve[1][0] > ceiling:
             yield f"{item} starts with {figure(curve[1][0])}, above its limit of {figure(ceiling)}."
-        if dips := [dip for dip in below(curve, safety) if safety and dip[2] > 1e-6 * safety]:
-            deepest = figure(min(max(dip[2] for dip in dips), safety))
-            yield (
-                f"{item} uses up to {deepest} of its safety stock of {figure(safety)}, between "
-                f"{when(problem, plan, dips[0][0])} and {when(problem, plan, dips[-1][1], True)}."
-            )
+        dips = [dip for dip in below(curve, safety) if safety and dip[2] > ROUGH * safety]
+        if not dips:
+            continue
+        since = when(problem, plan, dips[0][0])
+        span = f"between {since} and {when(problem, plan, dips[-1][1], ending=True)}"
+        if curve[1].min() < 0:
+            yield f"{item} runs out. It is below its safety stock of {figure(safety)} {span}."
+        else:
+            deepest = figure(max(dip[2] for dip in dips))
+            yield f"{item} uses up to {deepest} of its safety stock of {figure(safety)}, {span}."

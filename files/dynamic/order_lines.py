@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotwise.core.values import ROUNDING, tidied
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import tidied
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import MOST_FAULTS, Joined
 from lotwise.files.reading.notes import assume

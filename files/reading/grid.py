@@ -4,7 +4,7 @@ import datetime
 import numbers
 import sys
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from os import PathLike, fspath
@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwise.core.errors import InputError
+from lotwise.core.values import Ints
 
 MOST_BYTES = 300 * 2**20  # Of a file, and of a workbook once it is unpacked.
 MOST_CELLS = 30_000_000
+CELLS_AT_ONCE = 1_000_000
 Cell = str | int | float
 Codes = NDArray[np.int32]
 
@@ -62,16 +64,24 @@ class Coder(dict[Any, int]):
             lengths.append(len(row))
             if len(flat) + len(lengths) > MOST_CELLS:
                 raise too_many_cells(name)
-        codes, ends = np.frombuffer(flat, np.int32), np.cumsum(np.frombuffer(lengths, np.int64))
-        filled = np.flatnonzero(codes)
-        row_of = np.searchsorted(ends, filled, side="right")
-        column_of = filled - np.append(0, ends)[row_of]
-        shape = (len(ends), int(column_of.max(initial=-1)) + 1)
-        if shape[0] * shape[1] > 2 * MOST_CELLS:
+        codes = np.frombuffer(flat, np.int32)
+        ends = np.cumsum(np.frombuffer(lengths, np.int64))
+        width = max((int(at.max(initial=-1)) for _, at, _ in _filled(codes, ends)), default=-1) + 1
+        if len(ends) * width > 2 * MOST_CELLS:
             raise too_many_cells(name)
-        matrix = np.zeros(shape, np.int32)
-        matrix[row_of, column_of] = codes[filled]
+        matrix = np.zeros((len(ends), width), np.int32)
+        for row_of, column_of, values in _filled(codes, ends):
+            matrix[row_of, column_of] = values
         return matrix
+
+
+def _filled(codes: Codes, ends: Ints) -> Iterator[tuple[Ints, Ints, Codes]]:
+    """The rows, columns and codes of the cells that are not blank, in parts to save memory."""
+    starts = np.append(0, ends)
+    for first in range(0, len(codes), CELLS_AT_ONCE):
+        places = first + np.flatnonzero(codes[first : first + CELLS_AT_ONCE])
+        rows = np.searchsorted(ends, places, side="right")
+        yield rows, places - starts[rows], codes[places]
 
 
 def too_many_cells(name: str) -> InputError:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotwise.core.errors import InputError
 from lotwise.core.values import Ints
+from lotwise.files.reading.formulas import require_results
 from lotwise.files.reading.grid import Cell, Codes, Grid, distinct
 from lotwise.files.reading.header import SEARCHED, Headers, short_forms, spellings_in
 from lotwise.files.reading.notes import assume, ignore
@@ -51,6 +52,7 @@ def read_table(grid: Grid, headers: Headers, settings: Settings) -> Table:
     )
     kept = [c for c in columns if (c.header or c.codes.any()) and not _dropped(table, c, settings)]
     _assign(table, kept)
+    require_results(table)
     return table
 
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lotwise.files.reading.grid import Grid
+from lotwise.files.reading.grid import Cell, Grid
 from lotwise.files.reading.header import SEARCHED, Headers
 from lotwise.files.reading.labels import label_key
 from lotwise.files.reading.notes import assume
 from lotwise.files.reading.table import Column, Table
 from lotwise.files.reading.unit_words import TIME_UNITS
-from lotwise.files.reading.vocabulary import period_family, plain_words
+from lotwise.files.reading.vocabulary import is_total, period_family, plain_words
 
 MOST_ROWS = 5000  # Of a sheet with several such tables, one below the other.
 _SIGNS = r"\b(from|von|change ?overs?|matrix|set ?ups?|rust\w*)\b"
@@ -23,6 +23,8 @@ def matrices(grid: Grid, headers: Headers) -> list[Table]:
     found, top, above = [], 0, 0
     while len(grid.codes) <= MOST_ROWS and top < min(len(grid.codes), above + SEARCHED):
         for side, rows, columns in _block(grid, top):
+            if _has_a_known_header(grid, headers, range(above, top + 1), side, rows, columns):
+                continue
             captions = grid.rows(grid.codes[above : top + 1, : side + 1 if top == above else None])
             captions[-1] = captions[-1][: side + 1]
             words = [" ".join(map(str, row)).strip() for row in reversed(captions)] + [grid.title]
@@ -38,6 +40,39 @@ def matrices(grid: Grid, headers: Headers) -> list[Table]:
         else:
             top += 1
     return found
+
+
+def _has_a_known_header(
+    grid: Grid, headers: Headers, lines: range, side: int, rows: np.ndarray, columns: np.ndarray
+) -> bool:
+    """Whether the block is part of an ordinary table, and only looks square by chance.
+
+    `lines` are the rows in which that table's header could stand. The last is the block's own top.
+    """
+    items = {label_key(str(grid.cells[code])) for code in grid.codes[rows, side]}
+    for line in reversed(lines):
+        (cells,) = grid.rows(grid.codes[[line], : columns[-1] + 1])
+        if not any(cell != "" for cell in cells):
+            return False
+        names = [_column_name(headers, cell, items) for cell in cells]
+        named = [names[column] for column in columns if names[column]]
+        if line == lines[-1]:
+            # As in "item, setup cost, 1, 2, 3", where 1, 2 and 3 are periods.
+            if named or "item" in names[:side]:
+                return True
+            continue
+        periods = [column for column in columns if period_family(str(cells[column]))]
+        if len(named) + len(periods) >= 2:
+            return True
+    return False
+
+
+def _column_name(headers: Headers, cell: Cell, items: set[str]) -> str | None:
+    """An item may happen to be called "Stock", and a total may stand beside a square table."""
+    meaning = headers.meaning(cell)
+    if not meaning or meaning.vague or meaning.column == "result" or is_total(cell):
+        return None
+    return None if label_key(str(cell)) in items else meaning.column
 
 
 def _block(grid: Grid, top: int) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:

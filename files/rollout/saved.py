@@ -25,6 +25,7 @@ def _run_list_dict(plan: RunList) -> dict[str, Any]:
         "shifts": days.shifts,
         "closed": days.closed,
         "hours": days.hours,
+        "time_zone": days.time_zone,
     }
     return {"horizon": plan.horizon, "runs": runs, "running": plan.running, "calendar": calendar}
 
@@ -41,6 +42,7 @@ def _run_list(data: Mapping[str, Any]) -> RunList:
         tuple(days["shifts"]),
         tuple(days["closed"]),
         float(days["hours"]),
+        days.get("time_zone"),
     )
     return RunList(tuple(runs), float(data["horizon"]), data.get("running"), calendar)
 

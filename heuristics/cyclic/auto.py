@@ -53,7 +53,7 @@ def auto(
     if problem.has_group_setups or problem.has_changeovers or cycle_length:
         once = time_varying(problem, search, max_runs=len(problem), **options)
         return replace(once, notes=("Here, equal lots means making every item once per cycle.",))
-    frontier = Frontier(problem, search, within)
+    frontier = Frontier(problem, search, caps, within)
     frontier.offer(simplest := Outcome(rotation(problem, None, caps.shortest, caps.longest)))
     _equal_lots(without_limits(problem), search, caps, frontier, iterations)
     # If all of them break a limit, the replay of the simplest says which.

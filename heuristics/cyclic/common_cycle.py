@@ -3,11 +3,12 @@
 import math
 
 from lotwise.core.cyclic.common_cycle import rotation
-from lotwise.core.cyclic.limits import SLACK, ceiling_for, cover_limits
+from lotwise.core.cyclic.limits import ceiling_for, cover_limits
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import UndecidedError
 from lotwise.core.options import Positive
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
 from lotwise.heuristics.cyclic.best_order import best_order
 from lotwise.heuristics.cyclic.simpler_wheels import Frontier, checked_caps
@@ -37,7 +38,7 @@ def common_cycle(
 
     from lotwise.heuristics.cyclic.varying_lots.time_varying import search_wheels
 
-    frontier = Frontier(problem, search)
+    frontier = Frontier(problem, search, caps)
     with search.limited(0.5):
         search_wheels(problem, search, caps, frontier, 16 + len(problem) ** 2 // 4)
     bound, proven = best_order(problem, search, caps, frontier)

@@ -39,7 +39,7 @@ def exact(
             f"exact cannot list the wheels of {len(problem)} items and up to {runs} runs. It is "
             "meant for about five items and twelve runs. Use --method auto."
         )
-    frontier = Frontier(problem, search)
+    frontier = Frontier(problem, search, caps)
     search_wheels(problem, search, caps, frontier, WARM_ITERATIONS)
     with search.starting():
         from lotwise.models.compiled import compile_first

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lotwise.core.cyclic.bounds import shortest_cycle
-from lotwise.core.cyclic.limits import SLACK, cover_limits
+from lotwise.core.cyclic.limits import cover_limits, has_limits
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import replayed_cost
 from lotwise.core.cyclic.setups import cheapest_entries
-from lotwise.core.errors import InfeasibleError, InputError
+from lotwise.core.errors import InfeasibleError
 from lotwise.core.search import Outcome, Search
-from lotwise.core.values import figure, money, rounded_up
-from lotwise.models.cyclic.timing import Timing, require_cycle
+from lotwise.core.tolerances import SLACK
+from lotwise.core.values import figure, money
+from lotwise.models.cyclic.timing import Timing, least_value, longest_cycle, require_cycle
 
 LEVELS = (0.005, 0.02, 0.05, 0.1, math.inf)  # The simplest wheel within each of these is shown.
 WORTH_A_RUN = 1e-8  # A longer cycle has to save more than rounding error to be worth running.
@@ -28,6 +29,10 @@ class Caps(NamedTuple):
     shortest: float = 0.0
     longest: float = math.inf
 
+    def allow(self, runs: int, cycle: float) -> bool:
+        fits = self.shortest * (1 - SLACK) <= cycle <= self.longest * (1 + SLACK)
+        return fits and runs <= self.runs
+
 
 def checked_caps(
     problem: CyclicProblem,
@@ -35,25 +40,24 @@ def checked_caps(
     max_cycle: float | None,
     cycle_length: float | None,
 ) -> Caps:
+    # With changeovers or limits on lots, other things may yet rule the smallest value out.
+    exact = not (problem.has_changeovers or has_limits(problem))
     if max_runs is not None and max_runs < len(problem):
         raise InfeasibleError(
             f"max_runs={max_runs} cannot be met: every item in demand needs a run. "
-            f"The smallest that can is {len(problem)}."
+            + least_value(len(problem), exact)
         )
-    if cycle_length and max_cycle and cycle_length > max_cycle:
-        raise InputError(f"cycle_length={cycle_length:g} is above max_cycle={max_cycle:g}.")
-    name, longest = ("cycle_length", cycle_length) if cycle_length else ("max_cycle", max_cycle)
+    name, longest = longest_cycle(max_cycle, cycle_length)
     plain = problem.replace(setup_time=cheapest_entries(problem)[0])
     needed = shortest_cycle(plain.replace(group_setup_time=0) if plain.has_changeovers else plain)
     lots = cover_limits(problem)[0]
-    if longest and needed < lots.max() > longest * (1 + SLACK):
+    if lots.max() > max(needed, longest * (1 + SLACK)):
         raise InfeasibleError(
             f"{name}={longest:g} cannot be met: the min_lot of item "
-            f"{problem.items[lots.argmax()]!r} "
-            f"lasts longer. The smallest that can is {rounded_up(lots.max())}."
+            f"{problem.items[lots.argmax()]!r} lasts longer. {least_value(lots.max(), exact)}"
         )
-    require_cycle(needed, longest, "the setups for one run of each item", name)
-    return Caps(max_runs or math.inf, cycle_length or 0.0, longest or math.inf)
+    require_cycle(needed, longest, "the setups for one run of each item", name, exact)
+    return Caps(max_runs or math.inf, cycle_length or 0.0, longest)
 
 
 @dataclass(frozen=True)
@@ -66,8 +70,10 @@ class _Wheel:
 class Frontier:
     """Wheels by rising runs and falling cost. `within` asks for the simplest near the cheapest."""
 
-    def __init__(self, problem: CyclicProblem, search: Search, within: float | None = None) -> None:
-        self.problem, self.search, self.within = problem, search, within
+    def __init__(
+        self, problem: CyclicProblem, search: Search, caps: Caps, within: float | None = None
+    ) -> None:
+        self.problem, self.search, self.caps, self.within = problem, search, caps, within
         self._wheels: list[_Wheel] = []
 
     @property
@@ -75,17 +81,17 @@ class Frontier:
         return self._wheels[-1].cost if self._wheels else math.inf
 
     def offer_timing(self, timing: Timing) -> None:
-        self._offer(
-            _Wheel(
-                len(timing.items),
-                timing.cost,
-                lambda: Outcome(timing.schedule(self.problem, from_first_item=True)),
-            )
-        )
+        def build() -> Outcome:
+            return Outcome(timing.schedule(self.problem, from_first_item=True))
+
+        if self.caps.allow(len(timing.items), timing.cycle_length):
+            self._offer(_Wheel(len(timing.items), timing.cost, build))
 
     def offer(self, outcome: Outcome) -> None:
-        if (cost := replayed_cost(self.problem, outcome.schedule)) < math.inf:
-            self._offer(_Wheel(len(outcome.schedule.runs), cost, lambda: outcome))
+        runs = len(outcome.schedule.runs)
+        cost = replayed_cost(self.problem, outcome.schedule)
+        if cost < math.inf and self.caps.allow(runs, outcome.schedule.cycle_length):
+            self._offer(_Wheel(runs, cost, lambda: outcome))
 
     def _offer(self, new: _Wheel) -> None:
         kept: list[_Wheel] = []

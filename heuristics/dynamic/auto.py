@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 SMALL = 100  # Up to this many setups, HiGHS does best on its own.
 LARGE = 2000  # From this many, the model is slow, and prices on capacity deserve more of the time.
+PRICING_SHARE = 0.05  # Of the time that is left.
+LARGE_PRICING_SHARE = 0.4
 
 
 def auto(problem: DynamicProblem, search: Search) -> Outcome:
@@ -40,17 +42,29 @@ def milp(problem: DynamicProblem, search: Search) -> Outcome:
 
 
 def _prepare(model: "Milp", annealing: Search | None = None) -> None:
+    """The stages before the whole model. `annealing` is the whole search, if it may anneal."""
     problem = model.problem
-    if (start := first_plan(problem)) is not None:
-        model.offer(start)
+    with model.stage("first plan"):
+        start = first_plan(problem)
+        if start is not None:
+            model.offer(start)
     if not problem.uses("capacity") or problem.demand.size <= SMALL:
         return
     if not may_backorder(problem).any():
-        stage = model.search.share(0.05 if problem.demand.size < LARGE else 0.4)
-        for priced, model.best.bound in priced_plans(problem, stage):
-            model.offer(priced)
+        with model.stage("prices on capacity"):
+            _offer_priced_plans(model)
     if annealing and not model.best.proven:
-        offer_annealed(model, annealing)
+        with model.stage("annealing"):
+            offer_annealed(model, annealing)
     from lotwise.heuristics.dynamic.warm_starts.fix_and_optimize import fix_and_optimize
 
-    fix_and_optimize(model)
+    with model.stage("fix and optimize"):
+        fix_and_optimize(model)
+
+
+def _offer_priced_plans(model: "Milp") -> None:
+    is_large = model.problem.demand.size >= LARGE
+    stage = model.search.share(LARGE_PRICING_SHARE if is_large else PRICING_SHARE)
+    for lots, bound in priced_plans(model.problem, stage):
+        model.best.bound = bound
+        model.offer(lots)

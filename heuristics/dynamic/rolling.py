@@ -8,7 +8,8 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, lead_periods
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.search import Outcome, Search
-from lotwise.core.values import ROUNDING, tidied
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import tidied
 
 
 def rolling(
@@ -28,8 +29,10 @@ def rolling(
     for t in range(count):
         seen = problem.subset(periods=slice(t, t + window))
         seen = seen.replace(initial_inventory=stock, receipts=coming[:, t : t + window])
+        stage = search.share(1 / (count - t))
+        stage.logged = None  # A window's costs and bounds are not the problem's.
         try:
-            plan = method(seen, search.share(1 / (count - t))).schedule
+            plan = method(seen, stage).schedule
         except InfeasibleError as dead_end:
             raise UndecidedError(
                 f"With a window of {window}, planning comes to a dead end in period "

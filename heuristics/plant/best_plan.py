@@ -6,7 +6,8 @@ from collections.abc import Callable
 from lotwise.core.plant.lots import Lots, plan_of
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import price
-from lotwise.core.search import PROOF, Outcome, Search
+from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import PROOF
 
 
 class Best:

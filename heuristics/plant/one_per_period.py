@@ -40,6 +40,10 @@ class Discrete:
         self.unit = float(np.mean(changes[np.isfinite(changes)]) or own.mean() or 1)
         self.changes = np.minimum(changes / self.unit, NEVER)
         self.opening = self.changes[first] if first >= 0 else own / self.unit
+        # For the bound: a detour to the first item may be cheaper than the direct change.
+        self.least_opening = self.opening
+        for _ in every if first >= 0 and takes_detours(problem, 0) else ():
+            self.least_opening = (self.least_opening[:, None] + self.changes).min(axis=0)
         # No change costs less than what leaving its item does, plus what entering the next does.
         apart = self.changes + NEVER * np.eye(len(every))
         self.entering = apart.min(axis=0)
@@ -63,7 +67,8 @@ class Discrete:
         off[0, :, 0] = 0
         for t, rent in enumerate(prices):
             ready = (
-                np.minimum(on[t], off[t] + (self.entering if t else self.opening)[:, None]) + rent
+                np.minimum(on[t], off[t] + (self.entering if t else self.least_opening)[:, None])
+                + rent
             )
             on[t + 1] = ready
             np.minimum(ready[:, 1:], ready[:, :-1] + self.holding[t, :, 1:], out=on[t + 1, :, 1:])
@@ -80,7 +85,7 @@ class Discrete:
         active = on[-1, every, k] < off[-1, every, k]
         bound = float(np.minimum(on[-1, every, k], off[-1, every, k]).sum() - prices.sum())
         for t in reversed(range(len(prices))):
-            used[t], entry = active.sum(), self.entering if t else self.opening
+            used[t], entry = active.sum(), self.entering if t else self.least_opening
             idle = np.minimum(on[t, every, k], off[t, every, k] + entry) + prices[t]
             k -= active & (on[t + 1, every, k] < idle)
             active = np.where(
@@ -116,7 +121,9 @@ class Discrete:
             if not search.remaining or not len(costs):
                 return None, math.inf, bool(search.remaining) and whole
             away = np.minimum(off[t], on[t] + self.leaving[:, None])
-            going = np.minimum(on[t], off[t] + (self.entering if t else self.opening)[:, None])
+            going = np.minimum(
+                on[t], off[t] + (self.entering if t else self.least_opening)[:, None]
+            )
             rest, fewer = away[every, left], np.maximum(left - 1, 0)
             total = rest.sum(axis=1) - rents[t]
             making = costs[:, None] + changes[:, after].T + self.holding[t][every, left]

@@ -10,7 +10,6 @@ import numpy as np
 from lotwise.core.cyclic.common_cycle import rotation
 from lotwise.core.cyclic.limits import most_stock
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.cyclic.setups import setup_tables
 from lotwise.core.rollout.run_list import PlannedRun
 from lotwise.core.rollout.unavoidable import least_lots
@@ -54,12 +53,14 @@ class Planner:
     def __init__(
         self,
         problem: CyclicProblem,
-        wheel: CyclicSchedule,
+        wheel: Unrolled,
         first_setups: tuple[Floats, Floats],
         search: Search,
+        bound_to_run_short: bool = False,
     ) -> None:
         """`first_setups` has each item's time and cost if it is the very first to run."""
-        self.problem, self.search, self.wheel = problem, search, Unrolled(problem, wheel)
+        self.problem, self.search, self.wheel = problem, search, wheel
+        self.attempts = 3 if bound_to_run_short else 12
         count, spare, unrolled = len(problem), 1 - problem.utilization, self.wheel
         self.items = items = np.zeros(count, ITEM)
         items["demand"], items["rate"] = problem.demand_rate, problem.production_rate
@@ -75,15 +76,26 @@ class Planner:
         span = ((unrolled.following - np.arange(unrolled.count) - 1) % unrolled.count).max() + 1
         self.length = int(max(count * np.clip(1 / spare, 4, 14), min(2 * span, 14 * count), 30))
         least = LEAST_SPAN * self.length * unrolled.cycle / unrolled.count
+        pallets = (
+            unrolled.lots
+            / np.where(problem.lot_multiple, problem.lot_multiple, np.nan)[unrolled.items]
+        )
+        broken = np.bincount(unrolled.items, np.abs(pallets - np.round(pallets)) > 1e-6) > 0
+        in_hand = sizing.IN_HAND * float(
+            (problem.lot_multiple / problem.production_rate)[broken].sum()
+        )
+        in_hand = min(in_hand, spare * least)
         self.window = Window(
-            times, costs, 0.0, count, 0, unrolled.round, unrolled.rate, spare, least
+            times, costs, 0.0, count, 0, unrolled.round, unrolled.rate, spare, least, in_hand
         )
 
     def runs(self, horizon: float) -> Iterator[PlannedRun]:
         """Those whose setups begin before the horizon."""
         effort = EFFORT * min(len(self.items), MOST_COUNTED)
         with compiled.crew(self.search) as self.crew:
-            best = self._already_in_the_wheel() or self._searched(self._entries(), effort)
+            best = self._already_in_the_wheel() or self._searched(
+                self._entries(), effort, self.attempts
+            )
             while True:
                 kept = best.visits[: len(best.visits) // 3]
                 for i, start, lot in kept[["item", "start", "lot"]][kept["lot"] > 0].tolist():
@@ -100,7 +112,7 @@ class Planner:
                     rest, best.end, self.length - len(rest), best.state["offset"]
                 )
                 if self._needs_search(self._settled(best)):
-                    best = self._searched([best], LATER_EFFORT * effort)
+                    best = self._searched([best], LATER_EFFORT * effort, 3)
 
     def _candidate(self, head: Any, entry: int, tail: int, offset: float) -> Candidate:
         """Some runs, and then `tail` runs of the wheel from the number `entry` on."""
@@ -162,17 +174,19 @@ class Planner:
                 found.append(self._settled(candidate, exactly=False))
         return sorted(found, key=lambda candidate: candidate.cost)[:WALKS]
 
-    def _searched(self, starts: list[Candidate], effort: float) -> Candidate:
-        """While something still runs short, the best are searched twice more."""
-        for _ in range(3):
+    def _searched(self, starts: list[Candidate], effort: float, attempts: int) -> Candidate:
+        entries = starts
+        for attempt in range(attempts):
             seeds = self.search.rng.integers(2**31, size=WALKS).tolist()
             jobs = [
                 partial(self._walk, start, effort, seed)
-                for start, seed in zip(starts * WALKS, seeds)
+                for start, seed in zip(
+                    entries * WALKS if attempt % 3 == 0 else starts * WALKS, seeds
+                )
             ]
             found = [*self.crew.run(jobs), *map(self._settled, starts)]
             starts = sorted(found, key=lambda candidate: candidate.cost)[:2]
-            if not starts[0].state["short"]:
+            if not starts[0].state["short"] or self.crew.stop[0]:
                 break
         return starts[0]
 
@@ -185,7 +199,10 @@ class Planner:
 def trial() -> None:
     problem = TWO_ITEMS.replace(initial_inventory=[1, 9])
     planner = Planner(
-        problem, rotation(problem), (problem.setup_time, problem.setup_cost), Search()
+        problem,
+        Unrolled(problem, rotation(problem)),
+        (problem.setup_time, problem.setup_cost),
+        Search(),
     )
     with compiled.crew(planner.search) as planner.crew:
         planner._walk(planner._entries()[0], 100.0, 0)

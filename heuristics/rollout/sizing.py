@@ -35,6 +35,7 @@ STATE = np.dtype(
 SHORTAGE_PRICE, SAFETY_PRICE, LATE_PRICE = 3000.0, 30.0, 3000.0
 ANY_SHORTAGE, BARRED_PRICE = 30.0, 1e6
 IN_HAND = 0.7  # Of the time for one pallet of each item. Lots are never all rounded up in full.
+MOST_LEAD = 2.0
 ODD_PRICE = (
     0.1  # In runs: a departure from the wheel must save this much, and more the later it is.
 )
@@ -57,6 +58,7 @@ class Window(NamedTuple):
     rate: float
     spare: float
     span: float
+    in_hand: float
 
 
 class Draft(NamedTuple):
@@ -117,10 +119,9 @@ def settle(window: Window, draft: Draft, precision: float, most_sweeps: int) -> 
     pallets will cause. Until it does, the wheel's time after it is put back.
     """
     visits, items, state = draft.visits, draft.items, draft.state[0]
-    state.lead, in_hand = 0.0, 0.0
+    state.lead, in_hand = 0.0, window.in_hand
     for i in range(len(items)):
         items[i].next = -1
-        in_hand += IN_HAND * items[i].multiple / items[i].rate
     for k in range(state.count - 1, -1, -1):
         visit = visits[k]
         visit.next, items[visit.item].next = items[visit.item].next, k
@@ -129,9 +130,14 @@ def settle(window: Window, draft: Draft, precision: float, most_sweeps: int) -> 
     while sweeps < most_sweeps and moved > precision * window.round:
         moved, sweeps = _sweep(window, draft), sweeps + 1
         behind = state.late + in_hand
-        if behind > 1e-5 * window.round and sweeps < most_sweeps / 2:
+        if (
+            behind > 1e-5 * window.round
+            and sweeps < most_sweeps / 2
+            and state.lead < MOST_LEAD * window.span
+        ):
             # Without idle time, most of what is put back goes into making more stock.
             state.lead += behind / (window.spare if sweeps % 3 == 0 else 1.0)
+            state.lead = min(state.lead, MOST_LEAD * window.span)
             moved = np.inf
     _price(window, draft, 3 * precision)
     return sweeps

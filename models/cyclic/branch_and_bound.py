@@ -13,7 +13,8 @@ from lotwise.core.cyclic import periods, ranges
 from lotwise.core.cyclic.periods import Multipliers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Policy
-from lotwise.core.search import LEAST_GAIN, Search
+from lotwise.core.search import Search
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.core.values import Floats, Ints
 
 INTERVAL_RATIO = 1.01  # Within 1%, a tangent misses 1/W by only 0.0025%.

@@ -9,7 +9,7 @@ from lotwise.core.cyclic.replay import replay
 from lotwise.core.errors import UndecidedError
 from lotwise.core.options import Positive
 from lotwise.core.search import Outcome, Search
-from lotwise.models.cyclic.timing import require_cycle, sequence_of
+from lotwise.models.cyclic.timing import longest_cycle, require_cycle, sequence_of
 
 
 def timed_sequence(
@@ -24,9 +24,9 @@ def timed_sequence(
 
     `max_cycle` caps the cycle's length, and `cycle_length` fixes it.
     """
-    runs, longest = sequence_of(problem, sequence), cycle_length or max_cycle or math.inf
-    name = "cycle_length" if cycle_length else "max_cycle"
-    require_cycle(runs.shortest, longest, "this sequence's setups", name)
+    runs = sequence_of(problem, sequence)
+    name, longest = longest_cycle(max_cycle, cycle_length)
+    require_cycle(runs.shortest, longest, "this sequence's setups", name, not has_limits(problem))
     among = "timings of this sequence that start each run at zero stock"
     among += " within the cap" * (longest < math.inf)
     plain = runs.best(longest)

@@ -15,6 +15,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, full_rate_schedule
 from lotwise.core.cyclic.setups import setups_around
 from lotwise.core.errors import InfeasibleError, InputError, unknown
+from lotwise.core.tolerances import ARITHMETIC
 from lotwise.core.values import Floats, Ints, rounded_up
 
 MOST_RUNS = 2000  # The exact timing is cubic in the number of runs.
@@ -170,9 +171,23 @@ def sequence_of(problem: CyclicProblem, labels: Iterable[object]) -> Sequenced:
     return runs
 
 
-def require_cycle(shortest: float, max_cycle: float | None, needs: str, name: str) -> None:
-    if max_cycle is not None and max_cycle < shortest * (1 - 1e-12):
+def longest_cycle(max_cycle: float | None, cycle_length: float | None) -> tuple[str, float]:
+    """The option that caps the cycle, and its value."""
+    if cycle_length and max_cycle and cycle_length > max_cycle:
+        raise InputError(f"cycle_length={cycle_length:g} is above max_cycle={max_cycle:g}.")
+    return ("cycle_length", cycle_length) if cycle_length else ("max_cycle", max_cycle or math.inf)
+
+
+def least_value(value: float, exact: bool) -> str:
+    """`exact` says that the value is proven to be enough, and not only to be needed."""
+    if exact:
+        return f"The smallest that can is {rounded_up(value)}."
+    return f"It must be at least {rounded_up(value)}."
+
+
+def require_cycle(shortest: float, longest: float, needs: str, name: str, exact: bool) -> None:
+    if longest < shortest * (1 - ARITHMETIC):
         raise InfeasibleError(
-            f"{name}={max_cycle:g} cannot be met: {needs} take too long. "
-            f"The smallest that can is {rounded_up(shortest)}."
+            f"{name}={longest:g} cannot be met: {needs} take too long. "
+            + least_value(shortest, exact)
         )

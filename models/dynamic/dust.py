@@ -6,7 +6,8 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.dynamic.replay import closing_stock, price, time_used
-from lotwise.core.values import ROUNDING, Floats, tidied
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats, tidied
 
 DUST = 1e-8  # As a share of an item's unit: ten times HiGHS's tolerance.
 

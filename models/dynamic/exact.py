@@ -36,7 +36,9 @@ def solve_exactly(problem: DynamicProblem, search: Search, warm_start: WarmStart
     if not other_columns(problem):
         return wagner_whitin(problem, search)
     plan = _Plan(problem)
-    plan.by_stock_levels(search.share(SHARE_BEFORE_CAPACITY if problem.uses("capacity") else 1))
+    with search.stage("each item alone"):
+        plan.by_stock_levels(search.share(SHARE_BEFORE_CAPACITY if problem.uses("capacity") else 1))
+        search.note_bound(float(plan.bounds.sum()))
     if not (plan.open.any() or overloads(problem, plan.made).any()):
         return Outcome(plan.schedule(), proven=True, details={"solved_by": "dynamic programme"})
     return plan.by_milp(search, warm_start)
@@ -97,9 +99,13 @@ class _Plan:
 
             # Most items finish early, so each may take three times its even share.
             stage = search.share(min(1, 3 / (len(parts) - done + 2)))
+            if not shared and len(problem.items) > 1:
+                stage.logged = None  # One item's costs and bounds are not the problem's.
             milp = Milp(problem.subset(part), stage, keep, (self.unlimited[part], self.costs[part]))
             warm_start.prepare(milp)
-            if (found := milp.finish()).made is None:
+            with milp.stage("whole model"):
+                found = milp.finish()
+            if found.made is None:
                 why = found.doubt or "Time ran out. Raise --time-limit."
                 raise UndecidedError(f"No plan was found. {why}")
             if found.doubt and not found.proven:

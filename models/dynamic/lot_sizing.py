@@ -12,7 +12,8 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.errors import InputError
 from lotwise.core.search import Search
-from lotwise.core.values import ROUNDING, Floats
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats
 from lotwise.models.dynamic.facility_location import tighten
 from lotwise.models.rational import fraction
 

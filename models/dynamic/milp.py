@@ -1,7 +1,8 @@
 """One problem's MILP in the course of being solved: its model, its best plan and its bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,13 +12,13 @@ from numpy.typing import NDArray
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder, stock_floor
 from lotwise.core.dynamic.replay import price
 from lotwise.core.errors import InfeasibleError
-from lotwise.core.search import PROOF, OutOfTime, Search, disproved, failed_proof
-from lotwise.core.values import ROUNDING, Floats, tidied
+from lotwise.core.search import OutOfTime, Search, disproved, failed_proof
+from lotwise.core.tolerances import PROOF, PROOF_GAP, ROUNDING
+from lotwise.core.values import Floats, tidied
 from lotwise.models.dynamic import lot_sizing
 from lotwise.models.dynamic.dust import cleaned
 from lotwise.models.dynamic.scaling import in_everyday_units
 from lotwise.models.dynamic.shortfall import explain_infeasible
-from lotwise.models.highs import PROOF_GAP
 from lotwise.models.solver import Solved, Solver
 
 SAMPLE_CELLS = 100  # Enough to time the builder on, in a few hundredths of a second.
@@ -64,6 +65,12 @@ class Milp:
         self._plain_bound = float(costs[~may_backorder(problem)].sum())
         self._likely_cost = float(costs.sum())
         self._built: bool | None = None
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        with self.search.stage(name):
+            yield
+            self.search.note_bound(self.best.bound)
 
     def offer(self, made: Floats) -> None:
         """Keep these lots if they work and are the cheapest yet."""

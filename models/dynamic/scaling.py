@@ -13,7 +13,8 @@ import numpy as np
 
 from lotwise.core.dynamic.netting import net_demand
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder, stock_floor, untouched_stock
-from lotwise.core.values import LARGEST, Floats
+from lotwise.core.tolerances import LARGEST
+from lotwise.core.values import Floats
 
 AMOUNTS = ("demand", "receipts", "safety_stock", "min_lot", "lot_multiple", "max_inventory")
 RATES = ("holding_cost", "unit_cost", "backorder_cost")

@@ -7,8 +7,9 @@ multiples of one step, some optimal plan's are too, and the levels can be listed
 import numpy as np
 
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
-from lotwise.core.search import PROOF, Search
-from lotwise.core.values import ROUNDING, Floats
+from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF, ROUNDING
+from lotwise.core.values import Floats
 
 MOST_STATES = 20_000_000  # 160 MB of costs, and about half a second.
 

@@ -8,8 +8,9 @@ from lotwise.core.dynamic.netting import batched_demand, net_demand, unit_prices
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.dynamic.replay import closing_stock
-from lotwise.core.search import PROOF, Outcome, Search
-from lotwise.core.values import ROUNDING, Floats
+from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import PROOF, ROUNDING
+from lotwise.core.values import Floats
 
 BLOCK_CELLS = 100_000  # A block of items that stays in the processor's cache.
 # Where the quadratic recursion in numpy was measured to overtake the hull in plain Python.

@@ -6,6 +6,7 @@ from dataclasses import replace
 from lotwise.core.cyclic import bounds, limits
 from lotwise.core.cyclic.problem import LIMITS, CyclicProblem, solvable
 from lotwise.core.cyclic.replay import replay
+from lotwise.core.cyclic.requests import unmet_option
 from lotwise.core.errors import InputError
 from lotwise.core.search import Outcome, Search
 from lotwise.files.cyclic import FORMAT
@@ -43,12 +44,13 @@ def _run(
     limits.require_no_conflict(problem)
     if math.isfinite(search.time_limit):
         search.time_limit -= min(SECONDS_PER_ITEM * len(problem), MOST_RESERVED * search.time_limit)
-    search.known_bound = line_bound(problem, search.share(BOUND_SHARE))
+    with search.stage("bound on every wheel"):
+        search.known_bound = line_bound(problem, search.share(BOUND_SHARE))
     steers = "min_lot" in method.honours
     seen = limits.above_safety_stock(problem) if steers else limits.without_limits(problem)
     search.fixed_cost = fixed = limits.safety_cost(problem)
     try:
-        with one_blas_thread():
+        with one_blas_thread(), search.stage(f"{method.name}, in all"):
             outcome = solve(seen, search)
     finally:
         search.fixed_cost = 0.0
@@ -79,4 +81,5 @@ CYCLIC = Kind(
     listings=summary.listings,
     sheets=summary.sheets,
     doubts=summary.doubts,
+    unmet_option=unmet_option,
 )

@@ -33,18 +33,19 @@ def _run(
 ) -> Outcome:
     solve = partial(_with_lead_times, solve)
     if window is not None:
-        return rolling(problem, search, solve, window)
+        with search.stage(f"{method.name}, on a rolling horizon"):
+            return rolling(problem, search, solve, window)
     try:
-        return solve(problem, search)
+        with search.stage(f"{method.name}, in all"):
+            return solve(problem, search)
     except (InfeasibleError, UndecidedError) as error:
         if not problem.uses("capacity") or problem.demand.size > MOST_CELLS:
             raise
         from lotwise.heuristics.plant.auto import best_plan
         from lotwise.heuristics.plant.misfit import remedies
 
-        raise type(error)(
-            f"{error} {remedies(PlantProblem(problem), search, best_plan)}".strip()
-        ) from None
+        advice = remedies(PlantProblem(problem), search, best_plan)
+        raise type(error)(f"{error} {advice}".strip()) from None
 
 
 def _with_lead_times(solve: Solve, problem: DynamicProblem, search: Search) -> Outcome:

@@ -23,7 +23,8 @@ def _run(
         raise InputError("A forecast window applies to one machine whose setups do not carry over.")
     if math.isfinite(search.time_limit):
         search.time_limit -= min(SECONDS_PER_CELL * problem.base.demand.size, search.time_limit / 2)
-    return solve(problem, search)
+    with search.stage(f"{method.name}, in all"):
+        return solve(problem, search)
 
 
 def _lower_bound(problem: PlantProblem, method: Method, search: Search) -> float:

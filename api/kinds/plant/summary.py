@@ -15,7 +15,7 @@ from lotwise.files.formats import with_nulls
 from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.dynamic import grid
 from lotwise.kinds.kind import Details
-from lotwise.kinds.listing import Listing, counted
+from lotwise.kinds.listing import SCREENFUL, Listing, counted
 
 RUN_HEADER = ("Period", "Item", "Setup time", "Production time", "Quantity")
 
@@ -77,20 +77,41 @@ def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) 
         grid.plan_listing(problem.base, made(problem, lots), most),
         Listing("Load", ["Machine", "Load", *problem.periods[:periods]], load[:most], len(load), 2),
     ]
-    each = max(most // len(problem.machines), 5)
-    for machine, rows in _run_lists(problem, lots):
-        cells = [
-            (
-                period,
-                item,
-                *(figure(round(x, 9)) if x else "" for x in times),
-                figure(size) if size else "setup only",
-            )
-            for period, item, *times, size in rows[:each]
+    # A page that is pinned up must be whole. On a screen, the machines share the rows.
+    each = most if most > SCREENFUL else max(most // len(problem.machines), 5)
+    pages = (_page(problem, lots, m, each) for m in range(len(problem.machines)))
+    return [*found, *pages]
+
+
+def _page(problem: PlantProblem, lots: Lots, m: int, most: int) -> Listing:
+    """One machine's lots. A run that goes on from an earlier period says so in each."""
+    setups = setups_of(problem, lots)
+    making = problem.unit_time[lots.routes] * lots.quantity
+    run_totals = np.bincount(setups.run, lots.quantity)[setups.run]
+    run_lots = np.bincount(setups.run)[setups.run]
+    own = np.flatnonzero(lots.machine == m)
+    has_long_runs = (run_lots[own] > 1).any()
+    rows = []
+    for n in own[:most].tolist():
+        row = [
+            problem.periods[lots.period[n]],
+            problem.items[lots.item[n]],
+            _hours(setups.time[n]) if setups.paid[n] else "goes on",
+            _hours(making[n]),
+            figure(lots.quantity[n]) if lots.quantity[n] else "setup only",
         ]
-        header = (f"{machine}: period", *RUN_HEADER[1:])
-        found.append(Listing(f"Lots on {machine}", header, cells, len(rows), 2, own_page=True))
-    return found
+        if has_long_runs:
+            row.append(figure(run_totals[n]) if run_lots[n] > 1 else "")
+        rows.append(row)
+    machine = problem.machines[m]
+    header = [f"{machine}: period", "Item", "Setup", "Making", "Quantity"]
+    if has_long_runs:
+        header.append("Whole run")
+    return Listing(f"Lots on {machine}", header, rows, len(own), 2, own_page=True)
+
+
+def _hours(time: float) -> str:
+    return figure(round(time, 9)) if time else ""
 
 
 def sheets(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:

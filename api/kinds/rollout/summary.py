@@ -10,9 +10,7 @@ from lotwise.core.values import figure, money
 from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.cyclic.summary import per_time, span
 from lotwise.kinds.kind import Details
-from lotwise.kinds.listing import Listing, counted
-
-SCREENFUL = 50  # Where more rows than this are wanted, they are for a report.
+from lotwise.kinds.listing import SCREENFUL, Listing, counted
 
 
 def facts(problem: CyclicProblem, plan: RunList, details: Details) -> dict[str, str]:

@@ -25,6 +25,8 @@ def sheet_grids(name: str, data: bytes, wanted: str | None) -> list[Grid]:
             return [sheet.grid(name) for sheet in _chosen(name, list(_sheets(name, data)), wanted)]
     except LotwiseError:
         raise
+    except MemoryError:
+        raise InputError(f"{name} does not fit into memory. Save its sheets as CSV.") from None
     except Exception as error:  # A damaged workbook fails in any number of ways.
         raise InputError(f"{name} is damaged, has a password, or is no workbook: {error}") from None
 
@@ -43,7 +45,7 @@ def _sheets(name: str, data: bytes) -> Iterator[Sheet]:
     if "content.xml" in archive.namelist():
         from lotwise.files.reading.workbooks.ods import ods_sheets
 
-        return ods_sheets(archive)
+        return ods_sheets(name, archive)
     from lotwise.files.reading.workbooks.xlsx import xlsx_sheets
 
     return xlsx_sheets(data, archive)

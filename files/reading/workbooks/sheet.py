@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lotwise.files.reading.formulas import REMEDY
 from lotwise.files.reading.grid import Cell, Grid, from_rows
 from lotwise.files.reading.notes import assume
 
@@ -20,6 +21,7 @@ class Contents:
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    doubtful_zeros: int = 0  # Formulas whose saved 0 may or may not have been worked out.
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ class Sheet:
             if found := [str(n + 1) for n in lines if filled[n]]:
                 listed = ", ".join(found[:8]) + ", ..." * (len(found) > 8)
                 assume(f"{grid.name}: the hidden {word} ({listed}) are read like the others.")
+        if contents.doubtful_zeros:
+            assume(
+                f"{grid.name}: formulas with a saved result of 0 ({contents.doubtful_zeros:,} of "
+                f"them) are read as 0, but may never have been worked out. {REMEDY}"
+            )
         return grid
 
 

@@ -11,7 +11,8 @@ from lotwise.core.cyclic.periods import Multipliers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.ranges import bomberger_period_range
 from lotwise.core.options import Count, Policy, Size, Start
-from lotwise.core.search import LEAST_GAIN, Outcome, Search
+from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.core.values import Floats, Ints
 from lotwise.heuristics.crossover import Crossover, breed
 from lotwise.heuristics.cyclic.equal_lots.first_multipliers import LARGEST, warm_multipliers

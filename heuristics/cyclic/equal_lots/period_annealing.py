@@ -9,8 +9,9 @@ from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.bounds import tcl
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.ranges import divisors, nearest_of
-from lotwise.core.search import LEAST_GAIN, Search
-from lotwise.core.values import SMALLEST, Floats, Ints
+from lotwise.core.search import Search
+from lotwise.core.tolerances import LEAST_GAIN, SMALLEST
+from lotwise.core.values import Floats, Ints
 
 # Tuned on Bomberger's problem, where it then meets the exact model's optimum at most loads.
 FIRST_PERIODS = 0.8, 2.5  # The range of starting periods, in shortest TCL cycle times.

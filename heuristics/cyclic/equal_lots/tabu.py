@@ -11,7 +11,8 @@ from lotwise.core.cyclic.bounds import common_cycle_length, priced_cycle_times
 from lotwise.core.cyclic.periods import Multipliers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Count, Start
-from lotwise.core.search import LEAST_GAIN, Outcome, Search
+from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.heuristics.cyclic.equal_lots.first_multipliers import LARGEST, warm_multipliers
 
 RESTART_AFTER = 40  # Moves. With ten items, that is time to try each way out of a valley twice.

@@ -6,7 +6,8 @@ import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Count, Fraction, Size
-from lotwise.core.search import LEAST_GAIN, Outcome, Search
+from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.heuristics.crossover import breed
 from lotwise.heuristics.cyclic.groups.group_cycle import Equation, Frequencies, GroupCycle, Idle
 from lotwise.heuristics.selection import best_quarter

@@ -44,6 +44,8 @@ class Tuning(NamedTuple):
     most_runs: int
     effort: float
     seed: int
+    barred_price: float
+    breach_price: float
 
 
 class Scratch(NamedTuple):
@@ -88,9 +90,11 @@ def anneal(
 
 
 @kernel
-def _even_cost(line: Line, time: float, cost: float, barred: int, holding: float) -> float:
+def _even_cost(
+    line: Line, tuning: Tuning, time: float, cost: float, barred: int, holding: float
+) -> float:
     even = ideal(cost, time / line.spare, holding, line.shortest, line.longest)[1]
-    return even * (1 + BARRED_PRICE * barred)
+    return even * (1 + tuning.barred_price * barred)
 
 
 @kernel
@@ -114,7 +118,7 @@ def _move(
         if not holding:
             return False
         time, cost, barred = moves.setups_after(line, now, scratch.sums, scratch.pieces)
-        if _even_cost(line, time, cost, barred, holding) > limit:
+        if _even_cost(line, tuning, time, cost, barred, holding) > limit:
             return False
         moves.splice(now, new, scratch.pieces)
         return True
@@ -127,7 +131,7 @@ def _move(
         time = totals.setup_time + (wanted - had) * own.setup_time
         cost = totals.setup_cost + (wanted - had) * own.setup_cost
         holding = totals.holding + own.holding * (1 / wanted - 1 / had)
-        if wanted > had and _even_cost(line, time, cost, 0, holding) > limit:
+        if wanted > had and _even_cost(line, tuning, time, cost, 0, holding) > limit:
             return False
         moves.respace(line, now, new, item, wanted, chance())
     elif move == SLIDE:
@@ -149,10 +153,12 @@ def _price(
 ) -> tuple[float, float, float]:
     """The cost with its fines, or any number from `limit` up; that with equal lots; the effort."""
     totals = wheel.totals[0]
-    count, fines = totals.count, 1 + BARRED_PRICE * totals.barred
-    plain = _even_cost(line, totals.setup_time, totals.setup_cost, totals.barred, totals.holding)
+    count, fines = totals.count, 1 + tuning.barred_price * totals.barred
+    plain = _even_cost(
+        line, tuning, totals.setup_time, totals.setup_cost, totals.barred, totals.holding
+    )
     even, limit = estimates.choose_cycle(line, wheel), limit / fines
-    if even * (1 + BREACH_PRICE * totals.excess) >= limit:
+    if even * (1 + tuning.breach_price * totals.excess) >= limit:
         return np.inf, plain, 1.0 * count
     cost, work = estimates.measure_covers(wheel), 1.0 * count
     near = limit + tuning.doubt * min(limit - even, even)
@@ -169,7 +175,7 @@ def _price(
     cost = estimates.close_up(wheel)
     excess = estimates.breach(line, wheel)
     if (excess > 1e-9 or tuning.doubt) and cost < near and count + 2 <= len(scratch.timing.point):
-        steps = best_timing(line, wheel, scratch.timing, BREACH_PRICE, 1e-6, limit)
+        steps = best_timing(line, wheel, scratch.timing, tuning.breach_price, 1e-6, limit)
         work += steps * count * (15 + count**2 / 200)
         if totals.bound >= limit:
             return np.inf, plain, work
@@ -178,4 +184,4 @@ def _price(
         estimates.choose_cycle(line, wheel)
         totals.stretch, totals.cycle = found / totals.cycle, found
     totals.cost = cost
-    return fines * cost * (1 + BREACH_PRICE * excess + FINE * (excess > 1e-5)), plain, work
+    return fines * cost * (1 + tuning.breach_price * excess + FINE * (excess > 1e-5)), plain, work

@@ -46,6 +46,7 @@ class Population:
         self.most_runs = int(min(caps.runs, most_runs(problem)))
         self.ordered = problem.has_changeovers or problem.has_group_setups
         self.kept: list[Found] = []
+        self.strictness = 1.0
         self.simple: dict[int, Found] = {}
         self.tour = first_sequences.nearest_neighbours(problem)
 
@@ -74,7 +75,8 @@ class Population:
 
     def _walk(self, n: int, starts: list[Start], effort: float) -> Walk:
         rng, count, most = self.rng, len(self.problem), self.most_runs
-        gap = self.kept[0].cost / self.bound - 1 if self.kept and self.bound else 1.0
+        works = self.kept and self.kept[0].timing
+        gap = max(self.kept[0].cost / self.bound - 1, 0) if works and self.bound else 1.0
         gap = min(gap, WIDEST_ORDERED_GAP if self.ordered else WIDEST_GAP)
         heat = HEAT * gap / max(count, 10) * rng.lognormal(0, 0.9)
         if starts:
@@ -95,7 +97,7 @@ class Population:
             start = self.fresh.draw(runs, self.caps.shortest, self.caps.longest, self.tour)
         careful = n == FRESH and len(start.items) <= MOST_CAREFUL
         heat = max(heat / (5 if careful else 1), 1e-12)
-        return Walk(start, heat, most, effort, int(rng.integers(2**31)), careful)
+        return Walk(start, heat, most, effort, int(rng.integers(2**31)), careful, self.strictness)
 
     def _simple_start(self, most: int) -> Start:
         known = [found for runs, found in self.simple.items() if runs <= most]
@@ -109,7 +111,12 @@ class Population:
             if runs not in self.simple or found.cost < self.simple[runs].cost:
                 self.simple[runs] = found
                 self.tour = found.start.items if runs == len(self.problem) else self.tour
-        ranked = sorted(self.kept + results, key=lambda f: f.cost * (1 + 1e-8 * len(f.start.items)))
+        broken = sum(found.timing is None for found in results) / len(results)
+        self.strictness = min(max(self.strictness * (2 if broken > 0.75 else 0.8), 1.0), 1e3)
+        ranked = sorted(
+            self.kept + results,
+            key=lambda f: (f.timing is None, f.cost * (1 + 1e-8 * len(f.start.items))),
+        )
         # One wheel for each number of runs keeps them from all being copies of the best.
         unlike = {len(found.start.items): found for found in reversed(ranked)}
         self.kept = [found for found in ranked if unlike[len(found.start.items)] is found][:KEPT]

@@ -39,7 +39,7 @@ def time_varying(
     default 100 times the square of the number of items.
     """
     caps = checked_caps(problem, max_runs, max_cycle, cycle_length)
-    frontier = Frontier(problem, search, within)
+    frontier = Frontier(problem, search, caps, within)
     if warm_start and problem.has_changeovers and 2 < len(problem) <= MOST_FOR_WARM_START:
         best_order(problem, search.share(WARM_SHARE), caps, frontier)
     search_wheels(problem, search, caps, frontier, iterations, patience, warm_start)

@@ -7,7 +7,13 @@ import numpy as np
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.values import Ints
 from lotwise.heuristics.cyclic.varying_lots import estimates, moves
-from lotwise.heuristics.cyclic.varying_lots.annealing import Scratch, Tuning, anneal
+from lotwise.heuristics.cyclic.varying_lots.annealing import (
+    BARRED_PRICE,
+    BREACH_PRICE,
+    Scratch,
+    Tuning,
+    anneal,
+)
 from lotwise.heuristics.cyclic.varying_lots.first_sequences import Start, in_order
 from lotwise.models.cyclic.timing import Timing
 from lotwise.models.cyclic.wheels.interior_point import workspace
@@ -34,6 +40,7 @@ class Walk:
     effort: float
     seed: int
     careful: bool = False  # Whether it times each promising move exactly.
+    strictness: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,8 @@ def take(problem: CyclicProblem, line: Line, walk: Walk, stop: Ints) -> Found:
         most_runs=min(room, walk.most_runs),
         effort=float(walk.effort),
         seed=walk.seed,
+        barred_price=BARRED_PRICE * walk.strictness,
+        breach_price=BREACH_PRICE * walk.strictness,
     )
     timing = workspace(min(room, EXACT_IN_WALK) * (line.limited or walk.careful))
     pieces = np.zeros((moves.PIECES, 3), int)

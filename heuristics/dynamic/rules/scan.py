@@ -10,7 +10,8 @@ from lotwise.core.dynamic.netting import demand_error, net_demand
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.search import Outcome
-from lotwise.core.values import ROUNDING, Floats
+from lotwise.core.tolerances import ROUNDING
+from lotwise.core.values import Floats
 
 
 @dataclass(slots=True)

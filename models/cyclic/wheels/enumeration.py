@@ -8,7 +8,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.search import PROOF, Search
+from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF
 from lotwise.core.values import Floats, Ints
 from lotwise.models.compiled import crew, kernel
 from lotwise.models.cyclic.timing import Timing
@@ -57,8 +58,12 @@ def enumerate_wheels(
             for sequence, unsure in team.run(
                 [partial(job, vectors[n], k) for n, k in jobs[first:last]]
             ):
-                timing = limited_timing(problem, line, sequence)[0] if sequence.any() else None
                 doubt = min(doubt, unsure)
+                if not sequence.any():
+                    continue
+                timing, bound = limited_timing(problem, line, sequence)
+                if timing is None:  # Its cost ruled others out, so its bound must stand for them.
+                    doubt = min(doubt, bound / line.cost_unit)
                 if timing and timing.cost < cutoff * line.cost_unit:
                     cutoff = timing.cost / line.cost_unit
                     offer(timing)

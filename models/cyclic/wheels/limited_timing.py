@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lotwise.core.cyclic.limits import SLACK
 from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats
 from lotwise.models.cyclic.timing import Sequenced, Timing
 from lotwise.models.cyclic.wheels.interior_point import best_timing, workspace

@@ -52,7 +52,9 @@ def _remedy(problem: CyclicProblem, search: Search) -> str:
             high = middle
         except InfeasibleError:
             low = middle
-    need = ceiling_for(problem, i, most[i] * math.exp(high if low else high / 2))
-    return (
-        f"Item {problem.items[i]!r} is the tightest. It needs at least {need}, and others may too."
-    )
+    tightest = f"Item {problem.items[i]!r} is the tightest."
+    if not low:
+        return tightest
+    # Only `low` is proven too small. A solve that ran out of time says nothing about `high`.
+    need = ceiling_for(problem, i, most[i] * math.exp(low))
+    return f"{tightest} It needs at least {need}, and others may too."

@@ -1,0 +1,15 @@
+"""A tiny run of each compiled search, which makes numba compile all that the search needs."""
+
+from lotwise.heuristics.cyclic.varying_lots import walks as wheel_walks
+from lotwise.heuristics.plant import walks as plant_walks
+from lotwise.heuristics.rollout import planner
+from lotwise.models.cyclic.wheels import enumeration, limited_timing
+
+TRIALS = {
+    "the search for wheels": wheel_walks.trial,
+    "the timing of a sequence": limited_timing.trial,
+    "the exact method for wheels": enumeration.trial,
+    "run lists": planner.trial,
+    "lots that each pay a setup": plant_walks.TRIALS[False],
+    "plants whose setups carry over": plant_walks.TRIALS[True],
+}
