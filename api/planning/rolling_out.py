@@ -91,8 +91,12 @@ def rollout(
             raise InputError(
                 f"This horizon would take {count:,.0f} runs, and the limit is {MOST_RUNS:,}."
             )
-        from lotwise.heuristics.rollout.stages import best_run_list
+        with search.starting():
+            from lotwise.heuristics.rollout import planner
+            from lotwise.heuristics.rollout.stages import best_run_list
+            from lotwise.models.compiled import compile_first
 
+            compile_first(search, planner.trial)
         search.logged = search
         verdict = best_run_list(problem, wheel, plan, search)
     if interrupt.pressed:

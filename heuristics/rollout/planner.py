@@ -60,7 +60,7 @@ class Planner:
     ) -> None:
         """`first_setups` has each item's time and cost if it is the very first to run."""
         self.problem, self.search, self.wheel = problem, search, wheel
-        self.attempts = 3 if bound_to_run_short else 12
+        self.attempts = 3 if bound_to_run_short else 9
         count, spare, unrolled = len(problem), 1 - problem.utilization, self.wheel
         self.items = items = np.zeros(count, ITEM)
         items["demand"], items["rate"] = problem.demand_rate, problem.production_rate
@@ -114,6 +114,16 @@ class Planner:
                 if self._needs_search(self._settled(best)):
                     best = self._searched([best], LATER_EFFORT * effort, 3)
 
+    def finds_a_way(self) -> bool:
+        if self._already_in_the_wheel():
+            return True
+        entries = self._entries()
+        if not self._settled(entries[0]).state["short"]:
+            return True
+        with compiled.crew(self.search) as self.crew:
+            effort = EFFORT * min(len(self.items), MOST_COUNTED) / 4
+            return not self._searched(entries, effort, 1).state["short"]
+
     def _candidate(self, head: Any, entry: int, tail: int, offset: float) -> Candidate:
         """Some runs, and then `tail` runs of the wheel from the number `entry` on."""
         wheel, end = self.wheel, entry + max(tail, 0)
@@ -160,7 +170,9 @@ class Planner:
         urgent = np.zeros(len(self.items), VISIT)
         urgent["item"] = np.argsort(self.items["stock"] / self.items["demand"], kind="stable")
         urgent["release"], urgent["keep"], urgent["odd"] = annealing.FREE, 1, 1
-        for entry in np.unique(np.linspace(0, count - 1, MOST_ENTRIES).astype(int)).tolist():
+        spread = np.linspace(0, count - 1, MOST_ENTRIES).astype(int)
+        going_on = np.flatnonzero(self.window.times[-1, self.wheel.items] == 0)[:MOST_ENTRIES]
+        for entry in np.unique(np.concatenate([spread, going_on, (going_on + 1) % count])).tolist():
             low, middle = np.quantile(self._offsets(entry), (0, 0.5))
             for head, offset, free in (
                 (0, low, 0),
@@ -172,23 +184,24 @@ class Planner:
                 candidate = self._candidate(urgent[:head], entry, self.length - head, offset)
                 candidate.visits["release"][:free] = annealing.FREE
                 found.append(self._settled(candidate, exactly=False))
-        return sorted(found, key=lambda candidate: candidate.cost)[:WALKS]
+        return sorted(found, key=lambda candidate: candidate.cost)
 
     def _searched(self, starts: list[Candidate], effort: float, attempts: int) -> Candidate:
-        entries = starts
+        entries, starts, best = starts, starts[:WALKS], []
         for attempt in range(attempts):
             seeds = self.search.rng.integers(2**31, size=WALKS).tolist()
             jobs = [
                 partial(self._walk, start, effort, seed)
                 for start, seed in zip(
-                    entries * WALKS if attempt % 3 == 0 else starts * WALKS, seeds
+                    (entries[attempt // 3 * WALKS:] or entries) * WALKS if attempt % 3 == 0 else starts * WALKS, seeds
                 )
             ]
-            found = [*self.crew.run(jobs), *map(self._settled, starts)]
+            found = [*self.crew.run(jobs), *map(self._settled, starts if attempt % 3 or not attempt else [])]
             starts = sorted(found, key=lambda candidate: candidate.cost)[:2]
-            if not starts[0].state["short"] or self.crew.stop[0]:
+            best = sorted(best + starts, key=lambda candidate: candidate.cost)[:1]
+            if not best[0].state["short"] or self.crew.stop[0]:
                 break
-        return starts[0]
+        return best[0]
 
     def _walk(self, start: Candidate, effort: float, seed: int) -> Candidate:
         best, now, new = (Draft(*(array.copy() for array in start.draft)) for _ in range(3))

@@ -1,10 +1,17 @@
-"""The stages of a rollout: the search, and the plain wheel if the search's list runs short."""
+"""The stages of a rollout.
+
+1. The planner searches for the runs.
+2. If they run short, the wheel's own runs may do better.
+3. If they leave so little stock that the next list would be hard to find, they are planned again
+   with some stock in reserve.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from lotwise.core.cyclic.limits import most_stock
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.rollout.replay import replay, run_setups
@@ -14,51 +21,90 @@ from lotwise.core.rollout.unavoidable import proof_of_shortage
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.core.verdict import Verdict
+from lotwise.heuristics.rollout.parameters import RESERVES
+from lotwise.heuristics.rollout.plain_wheel import plain_runs
+from lotwise.heuristics.rollout.planner import Planner
+from lotwise.heuristics.rollout.wheel import Unrolled
 
 PLAIN = "These are the wheel's own runs, since the search found no list with less shortage."
+TIGHT = (
+    "The closing stock is tight: a short search found no way to go on from it without a shortage. "
+    "Plan a longer horizon, and keep to that list."
+)
 
 
 def best_run_list(
     problem: CyclicProblem, wheel: CyclicSchedule, empty: RunList, search: Search
 ) -> Verdict:
     """The replay of the best list found. `empty` has its horizon, calendar and running item."""
-    with search.starting():
-        from lotwise.heuristics.rollout import planner
-        from lotwise.heuristics.rollout.plain_wheel import plain_runs
-        from lotwise.heuristics.rollout.wheel import Unrolled
-        from lotwise.models.compiled import compile_first
+    stages = _Stages(problem, Unrolled(problem.in_demand(), wheel), empty, search)
+    with search.stage("search for the runs"):
+        best = stages.searched(reserve=0.0)
+    if not best.feasible:
+        with search.stage("the plain wheel"):
+            return stages.plain_if_better(best)
+    with search.stage("a look beyond the horizon"):
+        if stages.can_go_on(best):
+            return best
+    for reserve in RESERVES:
+        if not search.remaining:
+            break
+        with search.stage("again, with stock in reserve"):
+            safer = stages.searched(reserve)
+            if safer.feasible and stages.can_go_on(safer):
+                return safer
+    return replace(best, notes=(*best.notes, TIGHT))
 
-        compile_first(search, planner.trial)
-    wanted = problem.in_demand()
-    unrolled = Unrolled(wanted, wheel)
-    first_setups = _first_setups(problem, empty)
 
-    def replayed(runs: list[PlannedRun]) -> Verdict:
-        verdict = replay(problem, as_dated(problem, replace(empty, runs=tuple(runs))))
+class _Stages:
+    def __init__(
+        self, problem: CyclicProblem, wheel: Unrolled, empty: RunList, search: Search
+    ) -> None:
+        self.problem = problem
+        self.wanted = problem.in_demand()
+        self.wheel = wheel
+        self.empty = empty
+        self.search = search
+        self.first_setups = _first_setups(problem, empty.running)
+
+    def searched(self, reserve: float) -> Verdict:
+        """`reserve` is a share of a round's demand, which is held like a safety stock."""
+        wanted = self.wanted
+        room = np.maximum(most_stock(wanted) - self.wheel.peaks, 0)
+        extra = np.minimum(reserve * self.wheel.round * wanted.demand_rate, room)
+        careful = wanted.replace(safety_stock=wanted.safety_stock + extra)
+        bound_to_run_short = bool(proof_of_shortage(self.problem, self.empty))
+        planner = Planner(careful, self.wheel, self.first_setups, self.search, bound_to_run_short)
+        return self._replayed(list(planner.runs(self.empty.horizon)))
+
+    def plain_if_better(self, searched: Verdict) -> Verdict:
+        runs = plain_runs(self.wanted, self.wheel, self.first_setups, self.empty.horizon)
+        plain = searched if runs is None else self._replayed(runs)
+        if _shortage(plain) < _shortage(searched):
+            return replace(plain, notes=(PLAIN, *plain.notes))
+        return searched
+
+    def can_go_on(self, verdict: Verdict) -> bool:
+        """Whether a short search finds the next list. A full one is then very likely to."""
+        assert isinstance(verdict.schedule, RunList)
+        runs = verdict.schedule.runs
+        first_setups = _first_setups(self.problem, runs[-1].item if runs else self.empty.running)
+        closing = verdict.details["closing_stock"]
+        later = self.wanted.replace(initial_inventory=[closing[item] for item in self.wanted.items])
+        return Planner(later, self.wheel, first_setups, self.search).finds_a_way()
+
+    def _replayed(self, runs: list[PlannedRun]) -> Verdict:
+        plan = as_dated(self.problem, replace(self.empty, runs=tuple(runs)))
+        verdict = replay(self.problem, plan)
         if verdict.cost is not None:
-            search.record(verdict.cost)
+            self.search.record(verdict.cost)
         return verdict
 
-    with search.stage("search for the runs"):
-        bound_to_run_short = bool(proof_of_shortage(problem, empty))
-        searching = planner.Planner(wanted, unrolled, first_setups, search, bound_to_run_short)
-        best = replayed(list(searching.runs(empty.horizon)))
-    if best.feasible:
-        return best
-    with search.stage("the plain wheel"):
-        runs = plain_runs(wanted, unrolled, first_setups, empty.horizon)
-        plain = best if runs is None else replayed(runs)
-    if _shortage(plain) < _shortage(best):
-        return replace(plain, notes=(PLAIN, *plain.notes))
-    return best
 
-
-def _first_setups(problem: CyclicProblem, empty: RunList) -> tuple[Floats, Floats]:
+def _first_setups(problem: CyclicProblem, running: str | None) -> tuple[Floats, Floats]:
     """For each item in demand: the time and the cost of its setup if it is the first to run."""
-    alone = (
-        replace(empty, runs=(PlannedRun(item, 0, 0, 0),)) for item in problem.in_demand().items
-    )
-    times, costs = np.hstack([run_setups(problem, each) for each in alone])
+    firsts = (PlannedRun(item, 0, 0, 0) for item in problem.in_demand().items)
+    times, costs = np.hstack([run_setups(problem, RunList((run,), 0, running)) for run in firsts])
     return times, costs
 
 

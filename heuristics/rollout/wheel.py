@@ -20,9 +20,11 @@ class Unrolled:
         self.starts, self.lots = np.array([(s.run.start, s.run.quantity) for s in steps]).T
         self.following, self.left = following_runs(self.items), np.zeros(self.count)
         self.costs = np.array([step.setup_cost for step in steps])
+        self.peaks = np.zeros(len(problem))
         for i, runs in enumerate(runs_by_item(problem, steps)):
             curve, own = stock_curve(runs, problem.demand_rate[i], self.cycle), self.items == i
             levels = curve.levels + problem.safety_stock[i]
+            self.peaks[i] = levels.max()
             areas = np.diff(curve.times) * (levels[1:] + levels[:-1]) / 2
             self.costs[own] += problem.holding_cost[i] * (areas[::2] + areas[1::2])
             self.left[own] = np.where(
