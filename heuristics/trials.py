@@ -1,11 +1,13 @@
 """A tiny run of each compiled search, which makes numba compile all that the search needs."""
 
+from collections.abc import Callable
+
 from lotwise.heuristics.cyclic.varying_lots import walks as wheel_walks
 from lotwise.heuristics.plant import walks as plant_walks
 from lotwise.heuristics.rollout import planner
 from lotwise.models.cyclic.wheels import enumeration, limited_timing
 
-TRIALS = {
+TRIALS: dict[str, Callable[[], object]] = {
     "the search for wheels": wheel_walks.trial,
     "the timing of a sequence": limited_timing.trial,
     "the exact method for wheels": enumeration.trial,

@@ -40,28 +40,6 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-@kernel
-def seed_random(seed: int) -> None:
-    """Each thread has its own random numbers in compiled code."""
-    np.random.seed(seed)  # noqa: NPY002
-
-
-@kernel
-def chance() -> float:
-    return np.random.random()  # noqa: NPY002
-
-
-@kernel
-def below(count: int) -> int:
-    """A random whole number from 0 to `count` - 1."""
-    return int(chance() * count)
-
-
-@kernel
-def exponential(mean: float) -> float:
-    return float(-mean * np.log(1 - chance()))
-
-
 class _Notice(event.Listener):
     told = False
 

@@ -41,7 +41,8 @@ def common_cycle(
     frontier = Frontier(problem, search, caps)
     with search.limited(0.5):
         search_wheels(problem, search, caps, frontier, 16 + len(problem) ** 2 // 4)
-    bound, proven = best_order(problem, search, caps, frontier)
+    with search.stage("model of the best order"):
+        bound, proven = best_order(problem, search, caps, frontier)
     if (outcome := frontier.outcome()) is None:
         raise UndecidedError(
             "No order that makes every item once keeps all the limits and avoids the forbidden "

@@ -48,9 +48,10 @@ def exact(
 
         compile_first(search, enumeration.trial)
     line = line_of(problem, caps.shortest, caps.longest)
-    bound = enumeration.enumerate_wheels(
-        problem, line, runs, frontier.cost, search, frontier.offer_timing
-    )
+    with search.stage("listing the sequences"):
+        bound = enumeration.enumerate_wheels(
+            problem, line, runs, frontier.cost, search, frontier.offer_timing
+        )
     among = f"wheels of at most {runs} runs that start each run at the least stock"
     among += " and in which no item follows itself" * bool(free_repeats(problem).any())
     among += " within the cap" * (caps.longest < math.inf)

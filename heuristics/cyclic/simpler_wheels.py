@@ -16,10 +16,10 @@ from lotwise.core.errors import InfeasibleError
 from lotwise.core.search import Outcome, Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure, money
+from lotwise.heuristics.cyclic.varying_lots.parameters import WORTH_A_RUN
 from lotwise.models.cyclic.timing import Timing, least_value, longest_cycle, require_cycle
 
 LEVELS = (0.005, 0.02, 0.05, 0.1, math.inf)  # The simplest wheel within each of these is shown.
-WORTH_A_RUN = 1e-8  # A longer cycle has to save more than rounding error to be worth running.
 
 
 class Caps(NamedTuple):

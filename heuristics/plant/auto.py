@@ -1,6 +1,7 @@
-"""The methods `auto` and `milp` for a plant."""
+"""The methods `auto` and `milp` for a plant. `best_plan` lists the stages of `auto`."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,30 +10,20 @@ from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.options import Count
 from lotwise.core.plant.problem import PlantProblem, least_stock
 from lotwise.core.search import Outcome, OutOfTime, Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
 from lotwise.heuristics.plant import model_search, one_per_period
+from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.heuristics.plant.misfit import remedies
-from lotwise.models.plant.bounds import quick_bound, trusted
+from lotwise.models.plant.bounds import quick_bound
 from lotwise.models.plant.size import choices
+from lotwise.models.plant.trust import NOT_TRUSTED, trusted
 
-# Choices. HiGHS proves the first at once, the second in seconds, and the third fairly often.
-TINY, QUICK, SMALL = 60, 300, 1500
-# With `iterations`, HiGHS gets work in step with the walks', so that a short run stays short.
-CHOICES_PER_ITERATION, NODES_PER_ITERATION, MOST_NODES = 20, 10, 2000
-MOVES = 100_000  # In one iteration of each walk: about 50 ms.
-FIRST_MOVES, MOST_MOVES = 1500, 1e6  # For each item and period: for a first plan, and in all.
-# Shares of the time that is left: for the whole model, for its relaxation, and for the walks.
-WHOLE_SHARE, RELAXATION_SHARE, WALKS_SHARE = 0.2, 0.15, 0.88
-# For the bound that needs no model. It delays the first plan, so its seconds are capped.
-BOUND_SHARE, BOUND_SECONDS = 0.1, (0.3, 3.0)
-SWEEPS_SHARE = 0.3  # With one batch per period. Wider sweeps seldom gain after that.
-EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
-NOT_TRUSTED = (
-    "The problem's numbers lie too many orders of magnitude apart for HiGHS to prove anything. "
-    "Where a huge number stands for no limit, leave the cell blank."
-)
+if TYPE_CHECKING:
+    from lotwise.heuristics.plant.generations import Generations
+    from lotwise.models.plant.milp import PlantMilp
 
 
 def auto(problem: PlantProblem, search: Search, *, iterations: Count | None = None) -> Outcome:
@@ -50,90 +41,184 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
     """HiGHS on the whole model, with no search before it. A time-out reports the gap."""
     from lotwise.models.plant.milp import PlantMilp
 
-    best = _started(problem, search)
-    try:
-        model_search.solve_whole(PlantMilp(problem, search), best, search.remaining)
-    except OutOfTime:
-        best.offer(first_lots(problem))
+    best = _with_quick_bound(problem, search)
+    with search.stage("whole model"):
+        try:
+            model_search.solve_whole(PlantMilp(problem, search), best, search.remaining)
+        except OutOfTime:
+            best.offer(first_lots(problem))
     return _answer(problem, search, best)
 
 
 def best_plan(problem: PlantProblem, search: Search, iterations: int | None = None) -> Best:
-    best, count, counted = _started(problem, search), choices(problem), iterations is not None
-    use_model = iterations is None or count <= max(QUICK, CHOICES_PER_ITERATION * iterations)
+    """Runs the stages in turn, until one proves the plan optimal or that there is none."""
+    best = _with_quick_bound(problem, search)
+    stages = _Stages(problem, search, best, iterations)
     if one_per_period.applies(problem):
-        _discrete(problem, search, best, iterations, use_model)
-        if best.lots is not None:
+        stages.one_batch_per_period()
+        if best.has_plan:
             return best
-    model = model_search.build(problem, search) if count <= TINY else None
-    if model:
-        seconds = WHOLE_SHARE * search.remaining
-        model_search.solve_whole(model, best, seconds, mip_max_nodes=MOST_NODES)
-    if best.settled:
-        return best
-    with search.starting():
-        from lotwise.heuristics.plant import generations, walks
-        from lotwise.models import compiled
-
-        compiled.compile_first(search, walks.TRIALS[problem.carry_over])
-    walkers, cells = generations.Generations(problem, search, best), problem.base.demand.size
-    most = iterations * MOVES if iterations else MOST_MOVES * cells
-    walkers.run(min(FIRST_MOVES * cells, most / 4), 0.5 * search.remaining, counted)
-    stage = search.share(WHOLE_SHARE if count <= SMALL or best.lots is None else RELAXATION_SHARE)
-    if use_model and (model := model or model_search.build(problem, stage)) and count <= SMALL:
-        model_search.relax(None, best, stage)
-        limits = {}
-        if iterations:
-            limits["mip_max_nodes"] = min(NODES_PER_ITERATION * iterations, MOST_NODES)
-        model_search.solve_whole(model, best, stage.remaining, **limits)
-    elif stage.remaining > 3e-6 * problem.unit_time.size:
-        model_search.relax(model, best, stage)
-    share = 1 - EXPLAINING_SHARE if best.lots is None else WALKS_SHARE if model else 1
-    walkers.run(most, share * search.remaining, counted)
-    if model and best.lots is not None:
-        rounds, workers = (1 + iterations // 100, 2) if iterations else (None, compiled.cores())
-        model_search.improve_parts(model, best, search.share(1), rounds, workers)
-    if model and not (counted or best.settled) and search.remaining > 1:
-        model_search.solve_whole(model, best, search.remaining / (1 + (best.lots is None)))
+    for stage in (
+        stages.prove_a_tiny_plant,
+        stages.first_walks,
+        stages.bound,
+        stages.main_walks,
+        stages.improve_parts,
+        stages.whole_model,
+    ):
+        if best.settled:
+            break
+        stage()
     return best
 
 
-def _discrete(
-    problem: PlantProblem, search: Search, best: Best, iterations: int | None, use_model: bool
-) -> None:
-    """The sweeps find the plan. The model, if there is time for it, has the far better bound."""
-    modelled = use_model and model_search.can_build(problem, (1 - SWEEPS_SHARE) * search.remaining)
-    with search.limited(SWEEPS_SHARE if modelled else 1):
-        one_per_period.solve_discrete(problem, search, best, iterations)
-    if not best.settled and modelled and (model := model_search.build(problem, search)):
-        model_search.relax(model, best, search.share(0.9))
-        if not best.settled and iterations is None:
-            model_search.solve_whole(model, best, search.remaining)
+class _Stages:
+    """What the stages share. With `iterations`, counts limit each of them in place of the clock."""
+
+    def __init__(
+        self, problem: PlantProblem, search: Search, best: Best, iterations: int | None
+    ) -> None:
+        self.problem = problem
+        self.search = search
+        self.best = best
+        self.iterations = iterations
+        self.choices = choices(problem)
+        self.model: PlantMilp | None = None
+        self.walks: Generations
+        self.cells = problem.base.demand.size
+        self.all_moves = tuned.ALL_MOVES * self.cells
+        self.wants_model = True
+        if iterations:
+            self.all_moves = iterations * tuned.MOVES_PER_ITERATION
+            affordable = max(tuned.QUICK_MODEL, tuned.CHOICES_PER_ITERATION * iterations)
+            self.wants_model = self.choices <= affordable
+
+    def one_batch_per_period(self) -> None:
+        """The sweeps find the plan. The model, if there is time for it, has the better bound."""
+        search = self.search
+        seconds_after = (1 - tuned.SWEEPS_SHARE) * search.remaining
+        with_model = self.wants_model and model_search.can_build(self.problem, seconds_after)
+        with search.stage("sweeps"), search.limited(tuned.SWEEPS_SHARE if with_model else 1):
+            one_per_period.solve_discrete(self.problem, search, self.best, self.iterations)
+        if self.best.settled or not with_model:
+            return
+        with search.stage("relaxation"):
+            model = model_search.build(self.problem, search)
+            if model is None:
+                return
+            model_search.relax(model, self.best, search.share(tuned.DISCRETE_RELAXATION_SHARE))
+        if not (self.best.settled or self.iterations):
+            with search.stage("whole model"):
+                model_search.solve_whole(model, self.best, search.remaining)
+
+    def prove_a_tiny_plant(self) -> None:
+        """HiGHS is then done before the compiled search could even be loaded."""
+        if self.choices > tuned.TINY_MODEL:
+            return
+        with self.search.stage("whole model"):
+            self.model = model_search.build(self.problem, self.search)
+            if self.model:
+                seconds = tuned.WHOLE_MODEL_SHARE * self.search.remaining
+                nodes = tuned.MOST_NODES
+                model_search.solve_whole(self.model, self.best, seconds, mip_max_nodes=nodes)
+
+    def first_walks(self) -> None:
+        """A few short ones, so that there is soon a plan."""
+        search = self.search
+        with search.stage("loading the search"), search.starting():
+            from lotwise.heuristics.plant import generations, walks
+            from lotwise.models.compiled import compile_first
+
+            compile_first(search, walks.TRIALS[self.problem.carry_over])
+        with search.stage("first walks"):
+            self.walks = generations.Generations(self.problem, search, self.best)
+            most = tuned.FIRST_WALKS_PART * self.all_moves
+            moves = min(tuned.FIRST_WALKS_MOVES * self.cells, most)
+            self.walks.run(moves, tuned.FIRST_WALKS_SHARE * search.remaining, bool(self.iterations))
+
+    def bound(self) -> None:
+        """From the whole model of a small plant, and otherwise from a relaxation."""
+        is_small = self.choices <= tuned.SMALL_MODEL
+        is_urgent = is_small or not self.best.has_plan
+        stage = self.search.share(tuned.WHOLE_MODEL_SHARE if is_urgent else tuned.RELAXATION_SHARE)
+        with self.search.stage("bound"):
+            if self.wants_model and self.model is None:
+                self.model = model_search.build(self.problem, stage)
+            if self.model and is_small:
+                model_search.relax(None, self.best, stage)
+                model_search.solve_whole(self.model, self.best, stage.remaining, **self._nodes())
+            elif stage.remaining > tuned.RELAXATION_SECONDS * self.problem.unit_time.size:
+                model_search.relax(self.model, self.best, stage)
+
+    def _nodes(self) -> dict[str, int]:
+        if self.iterations is None:
+            return {}
+        return {"mip_max_nodes": min(tuned.NODES_PER_ITERATION * self.iterations, tuned.MOST_NODES)}
+
+    def main_walks(self) -> None:
+        if not self.best.has_plan:
+            share = 1 - tuned.EXPLAINING_SHARE
+        elif self.model:
+            share = tuned.MAIN_WALKS_SHARE
+        else:
+            share = 1.0
+        with self.search.stage("main walks"):
+            self.walks.run(self.all_moves, share * self.search.remaining, bool(self.iterations))
+
+    def improve_parts(self) -> None:
+        """The model finds what the walks' moves cannot, such as a pallet split over two periods."""
+        from lotwise.models.compiled import cores
+
+        if not (self.model and self.best.has_plan):
+            return
+        rounds = None
+        workers = cores()
+        if self.iterations:
+            rounds = 1 + self.iterations // tuned.ITERATIONS_PER_ROUND_OF_PARTS
+            workers = tuned.COUNTED_WORKERS
+        with self.search.stage("parts of the model"):
+            model_search.improve_parts(self.model, self.best, self.search.share(1), rounds, workers)
+
+    def whole_model(self) -> None:
+        """With the time that is left over. Without a plan, half of it is kept to say why."""
+        seconds = self.search.remaining
+        if self.iterations or not self.model or seconds <= tuned.LEAST_FOR_WHOLE_MODEL:
+            return
+        with self.search.stage("whole model"):
+            seconds = seconds if self.best.has_plan else seconds / 2
+            model_search.solve_whole(self.model, self.best, seconds)
 
 
-def _started(problem: PlantProblem, search: Search) -> Best:
-    lack = np.where(
-        problem.routes.T.any(axis=1, keepdims=True),
-        0,
-        least_stock(problem) - untouched_stock(problem.base),
-    )
-    for i, t in np.argwhere(lack > 1e-9)[:1].tolist():
+def _with_quick_bound(problem: PlantProblem, search: Search) -> Best:
+    _require_routes(problem)
+    best = Best(problem, search)
+    with search.stage("quick bound"):
+        seconds = np.clip(tuned.QUICK_BOUND_SHARE * search.remaining, *tuned.QUICK_BOUND_SECONDS)
+        best.prove(quick_bound(problem, float(seconds)))
+    return best
+
+
+def _require_routes(problem: PlantProblem) -> None:
+    lack = least_stock(problem) - untouched_stock(problem.base)
+    has_no_route = problem.routes.sum(axis=0) == 0
+    short = np.argwhere(has_no_route[:, None] & (lack > SLACK))
+    if len(short):
+        i, t = short[0]
         raise InfeasibleError(
             f"No machine can make {problem.base.place(i, t)}, where {figure(lack[i, t])} are short."
         )
-    best = Best(problem, search)
-    best.prove(quick_bound(problem, float(np.clip(BOUND_SHARE * search.remaining, *BOUND_SECONDS))))
-    return best
 
 
 def _answer(problem: PlantProblem, search: Search, best: Best) -> Outcome:
     doubts = [] if trusted(problem) or best.settled else [NOT_TRUSTED]
-    if outcome := best.outcome(*doubts):
+    outcome = best.outcome(*doubts)
+    if outcome:
         return outcome
-    found = remedies(problem, search, best_plan)
+    with search.stage("what would make a plan"):
+        advice = remedies(problem, search, best_plan)
     if best.bound == math.inf:
-        raise InfeasibleError(f"No plan keeps all the limits. {found}")
+        raise InfeasibleError(f"No plan keeps all the limits. {advice}")
     why = doubts[0] if doubts else "Raise --time-limit."
     raise UndecidedError(
-        f"No plan was found, but it is not proven that there is none. {why} {found}".strip()
+        f"No plan was found, but it is not proven that there is none. {why} {advice}".strip()
     )

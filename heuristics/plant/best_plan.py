@@ -7,7 +7,7 @@ from lotwise.core.plant.lots import Lots, plan_of
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import price
 from lotwise.core.search import Outcome, Search
-from lotwise.core.tolerances import PROOF
+from lotwise.core.tolerances import LEAST_GAIN, PROOF
 
 
 class Best:
@@ -16,27 +16,43 @@ class Best:
     def __init__(
         self, problem: PlantProblem, search: Search, on_gain: Callable[[Lots], None] | None = None
     ) -> None:
-        self.problem, self.search, self.on_gain = problem, search, on_gain
+        self.problem = problem
+        self.search = search
+        self.on_gain = on_gain
         self.lots: Lots | None = None
-        self.cost, self.bound = math.inf, 0.0
+        self.cost = math.inf
+        self.bound = 0.0
+
+    @property
+    def has_plan(self) -> bool:
+        return self.lots is not None
+
+    @property
+    def settled(self) -> bool:
+        """Whether it is proven that the plan is optimal, or that there is none."""
+        return self.cost <= self.bound * (1 + PROOF)
 
     def offer(self, lots: Lots | None, cost: float | None = None) -> bool:
+        """Keep these lots if they work and are the cheapest yet. `cost` saves their replay."""
         if lots is None:
             return False
-        if (cost := price(self.problem, lots) if cost is None else cost) >= self.cost * (1 - 1e-10):
+        if cost is None:
+            cost = price(self.problem, lots)
+        if cost >= self.cost * (1 - LEAST_GAIN):
             return False
-        self.lots, self.cost = lots, cost
+        self.lots = lots
+        self.cost = cost
         self.search.record(cost, lambda: plan_of(self.problem, lots))
         if self.on_gain:
             self.on_gain(lots)
         return True
 
     def prove(self, bound: float | None) -> None:
-        self.bound = self.search.known_bound = max(self.bound, bound or 0.0)
-
-    @property
-    def settled(self) -> bool:
-        return self.cost <= self.bound * (1 + PROOF)
+        """Take a bound on every plan. A plan in hand outranks a solver's "infeasible"."""
+        if bound is None or (bound == math.inf and self.has_plan):
+            return
+        self.bound = max(self.bound, bound)
+        self.search.known_bound = self.bound
 
     def outcome(self, *notes: str) -> Outcome | None:
         if self.lots is None:

@@ -1,58 +1,100 @@
 """A rough plan from which the searches set out. It need not fit the machines."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lotwise.core.dynamic.problem import untouched_stock
 from lotwise.core.plant.lots import Lots, in_order
 from lotwise.core.plant.problem import PlantProblem, changeover
+from lotwise.core.tolerances import ARITHMETIC, LARGEST, SLACK, SMALLEST
 from lotwise.core.values import Floats, Ints
+from lotwise.heuristics.plant import parameters as tuned
 
-LONGEST = 4  # Periods that a lot covers, and the most by which a crowded machine multiplies that.
+
+class _Assignment(NamedTuple):
+    item: int
+    machine: int
+    interval: int  # The periods that one lot covers.
 
 
 def first_lots(problem: PlantProblem) -> Lots:
     """Each item on one machine, at about its economic interval, in a fixed order within periods."""
-    base, end = problem.base, len(problem.periods)
-    needed = np.maximum.accumulate(np.maximum(base.safety_stock - untouched_stock(base), 0), axis=1)
-    rows, ranks = [], [_tour(problem, m) for m in range(len(problem.machines))]
-    for i, m, interval in _assigned(problem, needed[:, -1]):
-        made, lead, span = 0.0, int(min(base.lead_time[i], end)), 1 + i % interval
-        for t in range(end - lead):
-            if needed[i, t + lead] > made * (1 + 1e-12):
-                lot = max(needed[i, min(t + lead + span, end) - 1] - made, problem.min_lot[m, i, t])
-                if step := problem.lot_multiple[m, i, t]:
-                    lot = np.ceil(lot / step - 1e-9) * step
-                rows.append((ranks[m][i], m, i, t, lot))
-                made, span = made + lot, interval
-    return in_order(problem, *np.array(sorted(rows)).reshape(-1, 5).T[1:])
+    base = problem.base
+    lack = np.maximum(base.safety_stock - untouched_stock(base), 0)
+    needed = np.maximum.accumulate(lack, axis=1)  # By the end of each period, in all.
+    ranks = [_tour(problem, m) for m in range(len(problem.machines))]
+    rows = [
+        (ranks[m][i], m, i, t, lot)
+        for i, m, interval in _assignments(problem, needed[:, -1])
+        for t, lot in _item_lots(problem, m, i, interval, needed[i])
+    ]
+    _, machine, item, period, quantity = np.array(sorted(rows)).reshape(-1, 5).T
+    return in_order(problem, machine, item, period, quantity)
 
 
-def _assigned(problem: PlantProblem, totals: Floats) -> list[tuple[int, int, int]]:
-    """Each item, its machine and its interval, which is longer where setups would not fit."""
-    base, work = problem.base, problem.unit_time.mean(axis=2) * totals
-    hours = np.minimum(problem.capacity, 1e30).sum(axis=1) + 1e-30
-    loads, setting_up, found = np.zeros(len(hours)), np.zeros(len(hours)), []
+def _item_lots(
+    problem: PlantProblem, m: int, i: int, interval: int, needed: Floats
+) -> list[tuple[int, float]]:
+    horizon = len(problem.periods)
+    lead_time = int(min(problem.base.lead_time[i], horizon))
+    covers = 1 + i % interval  # The first lots differ, so that the items' setups are spread out.
+    made = 0.0
+    lots = []
+    for t in range(horizon - lead_time):
+        arrival = t + lead_time
+        if needed[arrival] <= made * (1 + ARITHMETIC):
+            continue
+        lot = max(needed[min(arrival + covers, horizon) - 1] - made, problem.min_lot[m, i, t])
+        step = problem.lot_multiple[m, i, t]
+        if step:
+            lot = np.ceil(lot / step - SLACK) * step
+        lots.append((t, lot))
+        made += lot
+        covers = interval
+    return lots
+
+
+def _assignments(problem: PlantProblem, totals: Floats) -> list[_Assignment]:
+    """Each item goes to the machine that it fills least. Those with few machines choose first."""
+    work = problem.unit_time.mean(axis=2) * totals
+    hours = np.minimum(problem.capacity, LARGEST).sum(axis=1) + SMALLEST
+    making = np.zeros(len(hours))
+    setting_up = np.zeros(len(hours))
+    found = []
     for i in np.lexsort((-work.mean(axis=0), problem.routes.sum(axis=0))).tolist():
         if not problem.routes[:, i].any():
             continue
-        m = int(np.where(problem.routes[:, i], (loads + work[:, i]) / hours, np.inf).argmin())
+        m = int(np.where(problem.routes[:, i], (making + work[:, i]) / hours, np.inf).argmin())
         times, costs = changeover(problem, m, np.flatnonzero(problem.routes[m]), i)
-        setup = problem.setup_cost[m, i].mean() + np.median(np.nan_to_num(costs, posinf=0))
-        holding = base.holding_cost[i].mean() * base.demand[i].mean()
-        interval = int(np.clip(np.sqrt(2 * setup / holding) if holding else 2, 1, LONGEST))
-        loads[m] += work[m, i]
+        setup_cost = problem.setup_cost[m, i].mean() + np.median(np.nan_to_num(costs, posinf=0))
+        interval = _economic_interval(problem, i, setup_cost)
+        making[m] += work[m, i]
         setting_up[m] += (problem.setup_time[m, i] + times.mean()).sum() / interval
-        found.append((i, m, interval))
-    stretch = np.clip(setting_up / np.maximum(hours - loads, 1e-9 * hours), 1, LONGEST)
-    return [(i, m, round(interval * stretch[m])) for i, m, interval in found]
+        found.append(_Assignment(i, m, interval))
+    # Where the setups would not fit, all of a machine's intervals are lengthened.
+    spare = np.maximum(hours - making, SLACK * hours)
+    stretch = np.clip(setting_up / spare, 1, tuned.LONGEST_INTERVAL)
+    return [_Assignment(i, m, round(interval * stretch[m])) for i, m, interval in found]
+
+
+def _economic_interval(problem: PlantProblem, i: int, setup_cost: float) -> int:
+    holding = problem.base.holding_cost[i].mean() * problem.base.demand[i].mean()
+    if not holding:
+        return tuned.USUAL_INTERVAL
+    return int(np.clip(np.sqrt(2 * setup_cost / holding), 1, tuned.LONGEST_INTERVAL))
 
 
 def _tour(problem: PlantProblem, m: int) -> Ints:
     """Each item's place, if the machine always changes to the nearest."""
-    left, ranks = np.flatnonzero(problem.routes[m]), np.zeros(len(problem.items), int)
+    ranks = np.zeros(len(problem.items), int)
+    if problem.changeover_cost is None:
+        return ranks
+    left = np.flatnonzero(problem.routes[m])
     last = -1
-    for place in range(len(left) if problem.changeover_cost is not None else 0):
+    for place in range(len(left)):
         time, cost = changeover(problem, m, last, left)
         last = left[np.lexsort((time, cost))[0]]
-        left, ranks[last] = left[left != last], place
+        ranks[last] = place
+        left = left[left != last]
     return ranks

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -11,23 +11,24 @@ from lotwise.core.plant.lots import Lots, hours_used, in_order, setups_of
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import price
 from lotwise.core.search import Search
-from lotwise.core.values import Ints
-from lotwise.heuristics.plant import lot_annealing, replanning, tape_annealing, tapes
-from lotwise.heuristics.plant.arrays import PRICES, Plant, arrays_of
+from lotwise.core.tolerances import PROOF, SLACK
+from lotwise.core.values import Floats, Ints
+from lotwise.heuristics.plant import block_annealing, lot_annealing
+from lotwise.heuristics.plant import parameters as tuned
+from lotwise.heuristics.plant.arrays import Plant, Score, arrays_of
+from lotwise.heuristics.plant.block_moves import SPARE_PLACES
 from lotwise.heuristics.plant.first_plan import first_lots
+from lotwise.heuristics.plant.pricing import Cooling
+from lotwise.heuristics.plant.sequences import DETOUR, Block, Counts, Edit, Piece, Sequences
+from lotwise.heuristics.plant.transfers import LotTable, Stage, Transfer
 from lotwise.models.plant.quantities import best_quantities, cleaned
-
-LEAST_ROUNDS, MOST_ROUNDS = 100, 1500  # The price of faults changes once in each.
-STRICT = 1e5  # The first price of a typical run's hours of fault, in its costs.
-MOST_POLISHED = 4000  # Items times periods. Beyond this the linear programme takes seconds.
-MOST_WHOLE = 300  # The same, where multiples make it a mixed-integer one.
 
 
 @dataclass(frozen=True)
-class Task:
+class PlanWalk:
     """Temperatures are in multiples of a typical run's cost.
 
-    A `strict` walk never lets a fault in to save money. It finds a plan sooner, but a dearer one.
+    A `strict` walk never breaks a limit to save money. It finds a plan sooner, but a dearer one.
     """
 
     start: Lots
@@ -39,120 +40,144 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Found:
-    """The cost is the replay's, and infinite for a plan with faults."""
+class PricedPlan:
+    """The cost is the replay's, and infinite for a plan with a violation."""
 
     lots: Lots
     cost: float
-    fault: float = 0.0
+    violation: float = 0.0
 
 
-def take(problem: PlantProblem, shared: Plant, task: Task, search: Search, stop: Ints) -> Found:
+def take(
+    problem: PlantProblem, shared: Plant, walk: PlanWalk, search: Search, stop: Ints
+) -> PricedPlan:
+    """Anneal, and then let a linear programme size the lots, where that is quick."""
     plant = shared.copy()
-    rounds = int(np.clip(task.moves // (10 * plant.cells.size), LEAST_ROUNDS, MOST_ROUNDS))
-    cooling = (
-        task.hot * plant.run_cost,
-        task.cold * plant.run_cost,
-        task.moves,
-        rounds,
-        task.seed,
-        stop,
+    rounds = walk.moves // (tuned.MOVES_PER_ROUND * plant.cells.size)
+    cooling = Cooling(
+        hot=walk.hot * plant.run_cost,
+        cold=walk.cold * plant.run_cost,
+        moves=walk.moves,
+        rounds=int(np.clip(rounds, tuned.FEWEST_ROUNDS, tuned.MOST_ROUNDS)),
+        seed=walk.seed,
     )
-    lots, fault = (_by_tapes if problem.carry_over else _by_lots)(problem, plant, task, cooling)
-    options = [cleaned(problem, lots)]
-    # Lots in whole multiples leave little to polish, unless a run may be split among periods.
-    whole = problem.lot_multiple.any() and price(problem, options[0]) < math.inf
-    if plant.cells.size <= (MOST_WHOLE * problem.carry_over if whole else MOST_POLISHED):
-        options += filter(None, [best_quantities(problem, lots, max(search.remaining, 0.1))])
-    return min(
-        (Found(each, price(problem, each), fault) for each in options), key=lambda found: found.cost
-    )
+    anneal = _anneal_blocks if problem.carry_over else _anneal_lots
+    lots, violation = anneal(problem, plant, walk, cooling, stop)
+    annealed = cleaned(problem, lots)
+    best = PricedPlan(annealed, price(problem, annealed), violation)
+    if not _is_worth_polishing(problem, best):
+        return best
+    polished = best_quantities(problem, lots, max(search.remaining, tuned.LEAST_FOR_POLISHING))
+    if polished is None:
+        return best
+    cost = price(problem, polished)
+    return PricedPlan(polished, cost, violation) if cost < best.cost else best
 
 
-def lot_walk(plant: Plant, start: Lots) -> lot_annealing.Walk:
-    table = np.zeros(plant.routes.shape)
-    table[start.routes] = start.quantity
-    chain = np.zeros(lot_annealing.LONGEST_CHAIN, lot_annealing.TRANSFER)
-    stages = np.zeros(replanning.LONGEST + 1, replanning.STAGE)
-    return lot_annealing.Walk(table, table.copy(), chain, stages, np.zeros(1, PRICES))
+def _is_worth_polishing(problem: PlantProblem, plan: PricedPlan) -> bool:
+    cells = problem.base.demand.size
+    if problem.lot_multiple.any() and plan.cost < math.inf:
+        # Whole multiples leave little to polish, unless a run may be split among periods.
+        return problem.carry_over and cells <= tuned.MOST_POLISHED_WHOLE
+    return cells <= tuned.MOST_POLISHED
 
 
-def table_lots(problem: PlantProblem, table: np.ndarray) -> Lots:
+def _first_penalty(plant: Plant, walk: PlanWalk) -> float:
+    return tuned.STRICT_PENALTY * plant.run_cost / plant.run_hours if walk.strict else 0.0
+
+
+def _anneal_lots(
+    problem: PlantProblem, plant: Plant, walk: PlanWalk, cooling: Cooling, stop: Ints
+) -> tuple[Lots, float]:
+    """The best lots, or else the last ones with their violation."""
+    table = lot_table(plant, walk.start)
+    table.score["penalty"] = _first_penalty(plant, walk)
+    if lot_annealing.anneal(plant, table, cooling, stop) < math.inf:
+        return lots_of_table(problem, table.best), 0.0
+    return lots_of_table(problem, table.lots), float(table.score["violation"][0])
+
+
+def lot_table(plant: Plant, start: Lots) -> LotTable:
+    lots = np.zeros(plant.routes.shape)
+    lots[start.routes] = start.quantity
+    chain = Transfer.zeros(tuned.LONGEST_REPLAN + tuned.MOST_RELIEFS)
+    stages = Stage.zeros(tuned.LONGEST_REPLAN + 1)
+    return LotTable(lots, lots.copy(), chain, stages, Score.zeros(1))
+
+
+def lots_of_table(problem: PlantProblem, table: Floats) -> Lots:
     machine, item, period = np.nonzero(table)
     return in_order(problem, machine, item, period, table[machine, item, period])
 
 
-def _by_lots(problem: PlantProblem, plant: Plant, task: Task, cooling: Any) -> tuple[Lots, float]:
-    walk = lot_walk(plant, task.start)
-    walk.prices["weight"] = task.strict * STRICT * plant.run_cost / plant.run_hours
-    if lot_annealing.anneal(plant, walk, *cooling) < math.inf:
-        return table_lots(problem, walk.best), 0.0
-    return table_lots(problem, walk.lots), float(walk.prices["fault"][0])
+def _anneal_blocks(
+    problem: PlantProblem, plant: Plant, walk: PlanWalk, cooling: Cooling, stop: Ints
+) -> tuple[Lots, float]:
+    """The best lots, or else the last ones with their violation."""
+    plan = sequences_of(problem, plant, walk.start)
+    plan.score["penalty"] = _first_penalty(plant, walk)
+    best = plan.blocks.copy()
+    best_counts = np.zeros(len(plant.machines), int)
+    if block_annealing.anneal(plant, plan, best, best_counts, cooling, stop) < math.inf:
+        plant.machines["block_count"] = best_counts
+        return lots_of_sequences(problem, plant, plan._replace(blocks=best)), 0.0
+    return lots_of_sequences(problem, plant, plan), float(plan.score["violation"][0])
 
 
-def tape_walk(problem: PlantProblem, plant: Plant, start: Lots) -> tapes.Walk:
+def sequences_of(problem: PlantProblem, plant: Plant, start: Lots) -> Sequences:
     """Each lot becomes a block, in whole multiples if it has any."""
-    run, overtime = (
-        setups_of(problem, start).run,
-        hours_used(problem, start) > problem.capacity + 1e-9,
-    )
-    joined = problem.lot_multiple[start.routes] > 0
-    quantity = np.where(
-        joined, _in_whole_blocks(start, run, problem.lot_multiple[start.routes]), start.quantity
-    )
-    quantity[np.bincount(run, quantity)[run] == 0] = tapes.BRIDGE
-    lots, periods = start._replace(quantity=quantity).where(quantity > 0), len(problem.periods)
-    counts = plant.machines["count"] = np.bincount(lots.machine, minlength=len(plant.machines))
-    room = int(max(2 * counts.max(), periods * min(plant.machines["items"].max(), 12))) + 20
-    blocks = np.zeros((len(counts), room), tapes.BLOCK)
-    for m, tape in enumerate(blocks):
+    has_overtime = hours_used(problem, start) > problem.capacity + SLACK
+    run = setups_of(problem, start).run
+    multiple = problem.lot_multiple[start.routes]
+    quantity = np.where(multiple > 0, _in_whole_blocks(start, run, multiple), start.quantity)
+    is_setup_only = np.bincount(run, quantity)[run] == 0
+    quantity[is_setup_only] = DETOUR
+    lots = start._replace(quantity=quantity).where(quantity > 0)
+
+    counts = np.bincount(lots.machine, minlength=len(plant.machines))
+    plant.machines["block_count"] = counts
+    per_period = min(plant.machines["item_count"].max(), tuned.BLOCKS_PER_PERIOD)
+    places = int(max(2 * counts.max(), plant.horizon * per_period)) + tuned.SPARE_BLOCKS
+    blocks = Block.zeros((len(counts), places))
+    for m, count in enumerate(counts):
         own = lots.where(np.flatnonzero(lots.machine == m)[::-1])
-        for name, values in (
-            ("item", own.item),
-            ("due", own.period),
-            ("quantity", own.quantity),
-            ("overtime", overtime[m, own.period]),
-        ):
-            tape[name][: counts[m]] = values
-    scratch = (
-        np.zeros(2, tapes.EDIT),
-        np.zeros((2, room + 4), tapes.BLOCK),
-        np.zeros(2 * (room + periods) + 20, tapes.PIECE),
-    )
-    return tapes.Walk(
-        blocks, *scratch, np.zeros(len(plant.items), int), np.zeros(2, int), np.zeros(1, PRICES)
+        blocks["item"][m, :count] = own.item
+        blocks["due"][m, :count] = own.period
+        blocks["quantity"][m, :count] = own.quantity
+        blocks["takes_overtime"][m, :count] = has_overtime[m, own.period]
+    return Sequences(
+        blocks=blocks,
+        edits=Edit.zeros(2),
+        drafts=Block.zeros((2, places + SPARE_PLACES)),
+        pieces=Piece.zeros(2 * (places + plant.horizon) + tuned.SPARE_BLOCKS),
+        touched=np.zeros(len(plant.items), int),
+        counts=Counts.zeros(1),
+        score=Score.zeros(1),
     )
 
 
-def _in_whole_blocks(lots: Lots, run: Ints, multiple: np.ndarray) -> np.ndarray:
+def _in_whole_blocks(lots: Lots, run: Ints, multiple: Floats) -> Floats:
     """Each run's total so far is rounded up, so nothing is made later than it was."""
-    so_far, first = np.cumsum(lots.quantity), np.diff(run, prepend=-1) > 0
-    so_far -= (so_far - lots.quantity)[first][run]
-    whole = np.ceil(so_far / np.where(multiple, multiple, 1) - 1e-7)
-    return np.asarray((whole - np.roll(whole, 1) * ~first) * multiple)
+    begins_run = np.diff(run, prepend=-1) > 0
+    so_far = np.cumsum(lots.quantity)
+    so_far -= (so_far - lots.quantity)[begins_run][run]
+    whole = np.ceil(so_far / np.where(multiple, multiple, 1) - PROOF)
+    before = np.where(begins_run, 0, np.roll(whole, 1))
+    return np.asarray((whole - before) * multiple)
 
 
-def tape_lots(problem: PlantProblem, plant: Plant, walk: tapes.Walk) -> Lots:
-    rows = np.zeros((2 * plant.machines["count"].sum() + plant.periods.size + 1, 4))
-    return in_order(problem, *rows[: tape_annealing.list_lots(plant, walk, rows)][::-1].T)
-
-
-def _by_tapes(problem: PlantProblem, plant: Plant, task: Task, cooling: Any) -> tuple[Lots, float]:
-    walk = tape_walk(problem, plant, task.start)
-    walk.prices["weight"] = task.strict * STRICT * plant.run_cost / plant.run_hours
-    best, counts = walk.tapes.copy(), np.zeros(len(plant.machines), int)
-    if tape_annealing.anneal(plant, walk, best, counts, *cooling) < math.inf:
-        plant.machines["count"] = counts
-        return tape_lots(problem, plant, walk._replace(tapes=best)), 0.0
-    return tape_lots(problem, plant, walk), float(walk.prices["fault"][0])
+def lots_of_sequences(problem: PlantProblem, plant: Plant, plan: Sequences) -> Lots:
+    # A row for each block's setup and its last piece, and one more wherever a block spills.
+    rows = np.zeros((2 * plant.machines["block_count"].sum() + plant.periods.size + 1, 4))
+    count = block_annealing.list_lots(plant, plan, rows)
+    return in_order(problem, *rows[:count][::-1].T)
 
 
 def _trial(carry_over: bool) -> None:
-    problem = PlantProblem(
-        DynamicProblem([1, 1], setup_cost=1, holding_cost=1), carry_over=carry_over
-    )
-    task = Task(first_lots(problem), 1.0, 0.1, 1000, 0)
-    take(problem, arrays_of(problem), task, Search(), np.zeros(1, np.int64))
+    base = DynamicProblem([1, 1], setup_cost=1, holding_cost=1)
+    problem = PlantProblem(base, carry_over=carry_over)
+    walk = PlanWalk(first_lots(problem), hot=1.0, cold=0.1, moves=1000, seed=0)
+    take(problem, arrays_of(problem), walk, Search(), np.zeros(1, np.int64))
 
 
-TRIALS = {False: lambda: _trial(False), True: lambda: _trial(True)}
+TRIALS = {carry_over: partial(_trial, carry_over) for carry_over in (False, True)}

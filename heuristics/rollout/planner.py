@@ -1,9 +1,9 @@
 """Plans a window of runs that ends in the wheel, keeps its first part, and moves on."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -14,21 +14,15 @@ from lotwise.core.cyclic.setups import setup_tables
 from lotwise.core.rollout.run_list import PlannedRun
 from lotwise.core.rollout.unavoidable import least_lots
 from lotwise.core.search import Search
-from lotwise.core.values import Floats
+from lotwise.core.tolerances import ARITHMETIC, ROUGH
+from lotwise.core.values import Floats, Ints
 from lotwise.heuristics.rollout import annealing, sizing
-from lotwise.heuristics.rollout.sizing import ITEM, STATE, VISIT, Draft, Window
+from lotwise.heuristics.rollout import parameters as tuned
+from lotwise.heuristics.rollout.drafts import FREE, Draft, Product, Totals, Visit, Window
 from lotwise.heuristics.rollout.wheel import Unrolled
 from lotwise.models import compiled
 from lotwise.models.cyclic.wheels.limited_timing import TWO_ITEMS
-
-# Tuned on generated lines of 5 to 30 items, with random stocks.
-WALKS = 4  # Side by side. It must not depend on the cores.
-EFFORT = 2e6  # Of a first walk, for each item up to MOST_COUNTED: about 20 ms.
-MOST_COUNTED = 15
-LATER_EFFORT = 0.05  # As a share of that, for a later window that is not simply the wheel.
-MOST_ENTRIES = 100  # Places at which entering the wheel is tried.
-LEAST_SPAN = 0.7  # Of the time that the wheel takes for as many runs as a window has.
-SMALL_LOT = 0.3  # Of the item's smallest in the wheel. Such a run may not be worth its setup.
+from lotwise.models.records import Records
 
 
 @dataclass
@@ -38,15 +32,18 @@ class Candidate:
     window: Window
     draft: Draft
     end: int
-    cost: float = np.inf
+    cost: float = math.inf
+
+    def total(self, name: str) -> float:
+        return float(self.draft.totals[name][0])
 
     @property
-    def state(self) -> Any:
-        return self.draft.state[0]
+    def visits(self) -> Records[Visit]:
+        return self.draft.visits[: int(self.total("count"))]
 
-    @property
-    def visits(self) -> Any:
-        return self.draft.visits[: self.state["count"]]
+
+def _by_cost(candidates: Iterable[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda candidate: candidate.cost)
 
 
 class Planner:
@@ -56,166 +53,223 @@ class Planner:
         wheel: Unrolled,
         first_setups: tuple[Floats, Floats],
         search: Search,
-        bound_to_run_short: bool = False,
     ) -> None:
         """`first_setups` has each item's time and cost if it is the very first to run."""
-        self.problem, self.search, self.wheel = problem, search, wheel
-        self.attempts = 3 if bound_to_run_short else 9
-        count, spare, unrolled = len(problem), 1 - problem.utilization, self.wheel
-        self.items = items = np.zeros(count, ITEM)
-        items["demand"], items["rate"] = problem.demand_rate, problem.production_rate
-        items["holding"], items["stock"] = problem.holding_cost, problem.initial_inventory
-        items["safety"], items["ceiling"] = problem.safety_stock, most_stock(problem)
-        items["least"], items["multiple"] = least_lots(problem), problem.lot_multiple
-        self.usual = np.array([unrolled.lots[unrolled.items == i].min() for i in range(count)])
-        items["token"] = 0.01 * problem.demand_rate * unrolled.round
-        times, costs = (np.vstack(pair) for pair in zip(setup_tables(problem), first_setups))
-        items["usual_cost"] = np.bincount(unrolled.items, unrolled.costs) / unrolled.cycle
-        items["usual_cost"] -= problem.holding_cost * problem.safety_stock
-        # The fuller the machine, the more rounds it takes to build up stock.
-        span = ((unrolled.following - np.arange(unrolled.count) - 1) % unrolled.count).max() + 1
-        self.length = int(max(count * np.clip(1 / spare, 4, 14), min(2 * span, 14 * count), 30))
-        least = LEAST_SPAN * self.length * unrolled.cycle / unrolled.count
-        pallets = (
-            unrolled.lots
-            / np.where(problem.lot_multiple, problem.lot_multiple, np.nan)[unrolled.items]
-        )
-        broken = np.bincount(unrolled.items, np.abs(pallets - np.round(pallets)) > 1e-6) > 0
-        in_hand = sizing.IN_HAND * float(
-            (problem.lot_multiple / problem.production_rate)[broken].sum()
-        )
-        in_hand = min(in_hand, spare * least)
-        self.window = Window(
-            times, costs, 0.0, count, 0, unrolled.round, unrolled.rate, spare, least, in_hand
+        self.problem = problem
+        self.wheel = wheel
+        self.search = search
+        self.items = _products(problem, wheel)
+        self.length = _window_length(problem, wheel)
+        self.window = _first_window(problem, wheel, first_setups, self.length)
+        self.effort = tuned.EFFORT * min(len(problem), tuned.MOST_COUNTED)
+        self.usual_lots = np.array(
+            [wheel.lots[wheel.items == i].min() for i in range(len(problem))]
         )
 
-    def runs(self, horizon: float) -> Iterator[PlannedRun]:
-        """Those whose setups begin before the horizon."""
-        effort = EFFORT * min(len(self.items), MOST_COUNTED)
-        with compiled.crew(self.search) as self.crew:
-            best = self._already_in_the_wheel() or self._searched(
-                self._entries(), effort, self.attempts
-            )
+    def runs(self, horizon: float, attempts: int) -> Iterator[PlannedRun]:
+        """Those whose setups begin before the horizon. `attempts` is for the first window."""
+        with compiled.crew(self.search) as crew:
+            best = self._already_in_the_wheel()
+            if best is None:
+                best = self._searched(crew, self._entries(), self.effort, attempts)
             while True:
-                kept = best.visits[: len(best.visits) // 3]
-                for i, start, lot in kept[["item", "start", "lot"]][kept["lot"] > 0].tolist():
-                    if start - self.window.times[self.window.before, i] >= horizon * (1 - 1e-12):
+                count = len(best.visits) // tuned.KEPT_PART
+                kept = (best.visits[name][:count].tolist() for name in ("item", "start", "lot"))
+                for i, start, lot in zip(*kept):
+                    if not lot:
+                        continue
+                    setup_begins = start - self.window.times[self.window.before, i]
+                    if setup_begins >= horizon * (1 - ARITHMETIC):
                         return
-                    duration = lot / float(self.items["rate"][i])
-                    yield PlannedRun(self.problem.items[i], start, duration, lot)
-                    self.items["stock"][i] += lot
-                    self.window = self.window._replace(clock=start + duration, before=i)
-                if best.visits["start"][len(kept)] > horizon + self.window.times.max():
+                    yield self._commit(i, start, lot)
+                if best.visits["start"][count] > horizon + self.window.times.max():
                     return
-                rest = best.visits[len(kept) :]
-                best = self._candidate(
-                    rest, best.end, self.length - len(rest), best.state["offset"]
-                )
-                if self._needs_search(self._settled(best)):
-                    best = self._searched([best], LATER_EFFORT * effort, 3)
+                best = self._moved_on(best, count)
+                if self._needs_search(best):
+                    effort = tuned.LATER_EFFORT * self.effort
+                    best = self._searched(crew, [best], effort, tuned.ATTEMPTS)
 
     def finds_a_way(self) -> bool:
+        """Whether a short search finds a first window in which nothing runs short."""
         if self._already_in_the_wheel():
             return True
         entries = self._entries()
-        if not self._settled(entries[0]).state["short"]:
+        if not self._settled(entries[0]).total("short"):
             return True
-        with compiled.crew(self.search) as self.crew:
-            effort = EFFORT * min(len(self.items), MOST_COUNTED) / 4
-            return not self._searched(entries, effort, 1).state["short"]
+        with compiled.crew(self.search) as crew:
+            best = self._searched(crew, entries, tuned.LOOK_AHEAD_EFFORT * self.effort, attempts=1)
+        return not best.total("short")
 
-    def _candidate(self, head: Any, entry: int, tail: int, offset: float) -> Candidate:
-        """Some runs, and then `tail` runs of the wheel from the number `entry` on."""
-        wheel, end = self.wheel, entry + max(tail, 0)
-        visits, state = (
-            np.zeros(max(2 * self.length, len(head) + end - entry + 2), VISIT),
-            np.zeros(1, STATE),
-        )
-        state["count"], state["offset"] = len(head) + end - entry, offset
-        visits[: state["count"][0]] = np.concatenate([head, wheel.visits(entry, end)])
-        items, beyond = self.items.copy(), wheel.next_runs(end)
-        items["beyond"], items["left"] = wheel.time(beyond), wheel.left[beyond % wheel.count]
+    def _commit(self, i: int, start: float, lot: float) -> PlannedRun:
+        duration = lot / float(self.items["rate"][i])
+        self.items["supply"][i] += lot
+        self.window = self.window._replace(clock=start + duration, before=i)
+        return PlannedRun(self.problem.items[i], start, duration, lot)
+
+    def _moved_on(self, old: Candidate, committed: int) -> Candidate:
+        return self._settled(self._candidate(old.visits[committed:], old.end, old.total("offset")))
+
+    def _candidate(self, head: Records[Visit], entry: int, offset: float) -> Candidate:
+        """Some runs, and then the wheel's from the number `entry` on, until the window is full."""
+        wheel = self.wheel
+        count = max(self.length, len(head))
+        end = entry + count - len(head)
+        visits = Visit.zeros(max(2 * self.length, count + 2))
+        visits[: len(head)] = head
+        visits[len(head) : count] = wheel.visits(entry, end)
+        totals = Totals.zeros(1)
+        totals["count"] = count
+        totals["offset"] = offset
+        items = self.items.copy()
+        beyond = wheel.next_runs(end)
+        items["resumes_at"] = wheel.time(beyond)
+        items["resumes_with"] = wheel.left[beyond % wheel.count]
         window = self.window._replace(resumes=int(wheel.items[end % wheel.count]))
-        return Candidate(window, Draft(visits, state, items), end)
+        return Candidate(window, Draft(visits, totals, items), end)
 
     def _settled(self, candidate: Candidate, exactly: bool = True) -> Candidate:
-        precision = (1e-13, 5000) if exactly else (annealing.PRECISION, annealing.MOST_SWEEPS)
-        sizing.settle(candidate.window, candidate.draft, *precision)
-        candidate.cost = float(candidate.state["cost"]) - self.wheel.cost_before(candidate.end)
+        precision = tuned.FINAL_PRECISION if exactly else tuned.MOVE_PRECISION
+        sweeps = tuned.FINAL_SWEEPS if exactly else tuned.MOVE_SWEEPS
+        sizing.settle(candidate.window, candidate.draft, precision, sweeps)
+        candidate.cost = candidate.total("cost") - self.wheel.cost_before(candidate.end)
         return candidate
 
     def _needs_search(self, candidate: Candidate) -> bool:
-        made = candidate.visits[candidate.visits["lot"] > 0]
-        small = (made["lot"] < SMALL_LOT * self.usual[made["item"]]).any()
-        return bool(small or candidate.state["trouble"] > 1e-6 * self.wheel.rate * self.wheel.round)
+        lots = candidate.visits["lot"]
+        usual = self.usual_lots[candidate.visits["item"]]
+        has_small_lots = ((lots > 0) & (lots < tuned.SMALL_LOT * usual)).any()
+        has_penalties = candidate.total("penalties") > ROUGH * self.wheel.rate * self.wheel.round
+        return bool(has_small_lots or has_penalties)
 
     def _offsets(self, entry: int) -> Floats:
         items = self.items
-        lasts = (items["stock"] - items["safety"]) / items["demand"]
+        lasts = (items["supply"] - items["safety_stock"]) / items["demand"]
         return self.wheel.offsets(entry, lasts, items["demand"])
 
     def _already_in_the_wheel(self) -> Candidate | None:
+        """Today's stocks may be just those that the wheel has at some moment."""
         for entry in range(self.wheel.count):
-            if np.ptp(offsets := self._offsets(entry)) < 1e-5 * self.wheel.round:
-                found = self._settled(
-                    self._candidate(np.zeros(0, VISIT), entry, self.length, offsets.min())
-                )
+            offsets = self._offsets(entry)
+            if np.ptp(offsets) < tuned.ON_TIME * self.wheel.round:
+                found = self._settled(self._candidate(Visit.zeros(0), entry, offsets.min()))
                 if not self._needs_search(found):
                     return found
         return None
 
     def _entries(self) -> list[Candidate]:
-        """The best ways in: straight into the wheel, or after the urgent items in turn."""
-        count, found = self.wheel.count, []
-        urgent = np.zeros(len(self.items), VISIT)
-        urgent["item"] = np.argsort(self.items["stock"] / self.items["demand"], kind="stable")
-        urgent["release"], urgent["keep"], urgent["odd"] = annealing.FREE, 1, 1
-        spread = np.linspace(0, count - 1, MOST_ENTRIES).astype(int)
-        going_on = np.flatnonzero(self.window.times[-1, self.wheel.items] == 0)[:MOST_ENTRIES]
-        for entry in np.unique(np.concatenate([spread, going_on, (going_on + 1) % count])).tolist():
-            low, middle = np.quantile(self._offsets(entry), (0, 0.5))
+        """The ways in, the best first: straight into the wheel, or after the urgent items."""
+        count = len(self.items)
+        urgent = Visit.zeros(count)
+        urgent["item"] = np.argsort(self.items["supply"] / self.items["demand"], kind="stable")
+        urgent["release"] = FREE
+        urgent["keep"] = 1
+        urgent["departs"] = 1
+        found = []
+        for entry in self._places_of_entry().tolist():
+            earliest, middle = np.quantile(self._offsets(entry), (0, 0.5))
+            # The urgent runs, the wheel's offset, and the runs that do not wait for the wheel.
             for head, offset, free in (
-                (0, low, 0),
-                (0, low, self.length // 2),
-                (0, middle, len(urgent)),
-                (len(urgent) // 3, middle, 0),
-                (len(urgent), low, self.length // 2),
+                (0, earliest, 0),
+                (0, earliest, self.length // 2),
+                (0, middle, count),
+                (count // 3, middle, 0),
+                (count, earliest, self.length // 2),
             ):
-                candidate = self._candidate(urgent[:head], entry, self.length - head, offset)
-                candidate.visits["release"][:free] = annealing.FREE
+                candidate = self._candidate(urgent[:head], entry, offset)
+                candidate.visits["release"][:free] = FREE
                 found.append(self._settled(candidate, exactly=False))
-        return sorted(found, key=lambda candidate: candidate.cost)
+        return _by_cost(found)
 
-    def _searched(self, starts: list[Candidate], effort: float, attempts: int) -> Candidate:
-        entries, starts, best = starts, starts[:WALKS], []
+    def _places_of_entry(self) -> Ints:
+        """Spread over the wheel, and at and after each run of the item that is running."""
+        count = self.wheel.count
+        spread = np.linspace(0, count - 1, tuned.MOST_ENTRIES).astype(int)
+        needs_no_setup = self.window.times[-1, self.wheel.items] == 0
+        going_on = np.flatnonzero(needs_no_setup)[: tuned.MOST_ENTRIES]
+        return np.unique(np.concatenate([spread, going_on, (going_on + 1) % count]))
+
+    def _searched(
+        self, crew: compiled.Crew, entries: list[Candidate], effort: float, attempts: int
+    ) -> Candidate:
+        """While something runs short, go on from the best drafts, or now and then from new ones."""
+        winners = []
+        parents: list[Candidate] = []
         for attempt in range(attempts):
-            seeds = self.search.rng.integers(2**31, size=WALKS).tolist()
-            jobs = [
-                partial(self._walk, start, effort, seed)
-                for start, seed in zip(
-                    (entries[attempt // 3 * WALKS:] or entries) * WALKS if attempt % 3 == 0 else starts * WALKS, seeds
-                )
-            ]
-            found = [*self.crew.run(jobs), *map(self._settled, starts if attempt % 3 or not attempt else [])]
-            starts = sorted(found, key=lambda candidate: candidate.cost)[:2]
-            best = sorted(best + starts, key=lambda candidate: candidate.cost)[:1]
-            if not best[0].state["short"] or self.crew.stop[0]:
+            series, tries = divmod(attempt, tuned.ATTEMPTS)
+            if not tries:
+                parents = (entries[series * tuned.WALKS :] or entries)[: tuned.WALKS]
+            seeds = self.search.rng.integers(2**31, size=tuned.WALKS).tolist()
+            starts = zip(parents * tuned.WALKS, seeds)
+            found = crew.run([partial(self._walk, *start, effort, crew.stop) for start in starts])
+            if tries or not series:
+                found += map(self._settled, parents)
+            parents = _by_cost(found)[: tuned.PARENTS]
+            winners.append(parents[0])
+            if crew.stop[0] or not _by_cost(winners)[0].total("short"):
                 break
-        return best[0]
+        return _by_cost(winners)[0]
 
-    def _walk(self, start: Candidate, effort: float, seed: int) -> Candidate:
-        best, now, new = (Draft(*(array.copy() for array in start.draft)) for _ in range(3))
-        annealing.anneal(start.window, best, now, new, effort, seed, self.crew.stop)
+    def _walk(self, start: Candidate, seed: int, effort: float, stop: Ints) -> Candidate:
+        best = start.draft.copy()
+        annealing.anneal(start.window, best, best.copy(), best.copy(), effort, seed, stop)
         return self._settled(Candidate(start.window, best, start.end))
+
+
+def _products(problem: CyclicProblem, wheel: Unrolled) -> Records[Product]:
+    items = Product.zeros(len(problem))
+    items["demand"] = problem.demand_rate
+    items["rate"] = problem.production_rate
+    items["holding_cost"] = problem.holding_cost
+    items["supply"] = problem.initial_inventory
+    items["safety_stock"] = problem.safety_stock
+    items["ceiling"] = most_stock(problem)
+    items["min_lot"] = least_lots(problem)
+    items["multiple"] = problem.lot_multiple
+    items["detour_lot"] = tuned.DETOUR_LOT * problem.demand_rate * wheel.round
+    whole_costs = np.bincount(wheel.items, wheel.costs) / wheel.cycle
+    items["usual_cost"] = whole_costs - problem.holding_cost * problem.safety_stock
+    return items
+
+
+def _window_length(problem: CyclicProblem, wheel: Unrolled) -> int:
+    """In runs: some rounds, and if that is not too many, two visits to the rarest item."""
+    rounds = np.clip(1 / (1 - problem.utilization), tuned.FEWEST_ROUNDS, tuned.MOST_ROUNDS)
+    two_visits = min(2 * wheel.longest_wait(), tuned.MOST_ROUNDS * len(problem))
+    return int(max(len(problem) * rounds, two_visits, tuned.FEWEST_RUNS))
+
+
+def _first_window(
+    problem: CyclicProblem, wheel: Unrolled, first_setups: tuple[Floats, Floats], length: int
+) -> Window:
+    times, costs = (np.vstack(rows) for rows in zip(setup_tables(problem), first_setups))
+    spare = 1 - problem.utilization
+    span = tuned.LEAST_SPAN * length * wheel.cycle / wheel.count
+    return Window(
+        times=times,
+        costs=costs,
+        clock=0.0,
+        before=len(problem),
+        resumes=0,
+        round=wheel.round,
+        rate=wheel.rate,
+        spare=spare,
+        span=span,
+        # No more is asked for than the machine could gain within the window.
+        in_hand=min(tuned.IN_HAND * _pallet_time(problem, wheel), spare * span),
+    )
+
+
+def _pallet_time(problem: CyclicProblem, wheel: Unrolled) -> float:
+    """For one pallet of each item whose lots in the wheel are not whole pallets already."""
+    multiple = problem.lot_multiple[wheel.items]
+    pallets = np.divide(wheel.lots, multiple, np.zeros(wheel.count), where=multiple > 0)
+    is_broken = np.abs(pallets - np.round(pallets)) > ROUGH
+    rounded = np.unique(wheel.items[is_broken])
+    return float((problem.lot_multiple / problem.production_rate)[rounded].sum())
 
 
 def trial() -> None:
     problem = TWO_ITEMS.replace(initial_inventory=[1, 9])
-    planner = Planner(
-        problem,
-        Unrolled(problem, rotation(problem)),
-        (problem.setup_time, problem.setup_cost),
-        Search(),
-    )
-    with compiled.crew(planner.search) as planner.crew:
-        planner._walk(planner._entries()[0], 100.0, 0)
+    wheel = Unrolled(problem, rotation(problem))
+    planner = Planner(problem, wheel, (problem.setup_time, problem.setup_cost), Search())
+    planner._walk(planner._entries()[0], seed=0, effort=100.0, stop=np.zeros(1, np.int64))

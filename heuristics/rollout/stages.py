@@ -21,7 +21,7 @@ from lotwise.core.rollout.unavoidable import proof_of_shortage
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.core.verdict import Verdict
-from lotwise.heuristics.rollout.parameters import RESERVES
+from lotwise.heuristics.rollout import parameters as tuned
 from lotwise.heuristics.rollout.plain_wheel import plain_runs
 from lotwise.heuristics.rollout.planner import Planner
 from lotwise.heuristics.rollout.wheel import Unrolled
@@ -46,7 +46,7 @@ def best_run_list(
     with search.stage("a look beyond the horizon"):
         if stages.can_go_on(best):
             return best
-    for reserve in RESERVES:
+    for reserve in tuned.RESERVES:
         if not search.remaining:
             break
         with search.stage("again, with stock in reserve"):
@@ -74,8 +74,9 @@ class _Stages:
         extra = np.minimum(reserve * self.wheel.round * wanted.demand_rate, room)
         careful = wanted.replace(safety_stock=wanted.safety_stock + extra)
         bound_to_run_short = bool(proof_of_shortage(self.problem, self.empty))
-        planner = Planner(careful, self.wheel, self.first_setups, self.search, bound_to_run_short)
-        return self._replayed(list(planner.runs(self.empty.horizon)))
+        attempts = tuned.ATTEMPTS if bound_to_run_short else tuned.MOST_ATTEMPTS
+        planner = Planner(careful, self.wheel, self.first_setups, self.search)
+        return self._replayed(list(planner.runs(self.empty.horizon, attempts)))
 
     def plain_if_better(self, searched: Verdict) -> Verdict:
         runs = plain_runs(self.wanted, self.wheel, self.first_setups, self.empty.horizon)

@@ -40,7 +40,7 @@ def timed_sequence(
 
         compile_first(search, trial)
     line = line_of(problem, cycle_length or 0.0, longest)
-    line.items["repeats"] = True
+    line.items["may_repeat"] = True
     timing, bound = limited_timing(problem, line, runs.items)
     if timing is None:
         faults = " ".join(replay(problem, plain.schedule(problem)).reasons[:3])

@@ -3,16 +3,17 @@
 import numpy as np
 
 from lotwise.core.plant.problem import PlantProblem, changeover, first_items
+from lotwise.core.tolerances import ARITHMETIC
 
 
 def takes_detours(problem: PlantProblem, m: int) -> bool:
     """Whether passing through an item can save time or money. If not, once per period is enough."""
     own = np.flatnonzero(problem.routes[m])
     sources = np.append(own, first_items(problem)[m])
-    for table, setups in zip(
-        changeover(problem, m, sources[:, None], own), (problem.setup_time, problem.setup_cost)
-    ):
+    times, costs = changeover(problem, m, sources[:, None], own)
+    for direct, setups in ((times, problem.setup_time), (costs, problem.setup_cost)):
         for k, i in enumerate(own):
-            if (table[:, k, None] + setups[m, i].min() + table[k] < table * (1 - 1e-12)).any():
+            through_i = direct[:, k, None] + setups[m, i].min() + direct[k]
+            if (through_i < direct * (1 - ARITHMETIC)).any():
                 return True
     return False

@@ -4,9 +4,12 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import untouched_stock
 from lotwise.core.plant.problem import PlantProblem, least_stock
+from lotwise.core.tolerances import LARGEST, SLACK
 from lotwise.core.values import Floats
 
 STEPS_PER_SECOND = 1e7  # A step is an item and two periods.
+IMPOSSIBLE = LARGEST / 10  # A cost from here on stands for something that cannot be done.
+RENT_QUANTILES = (0.1, 0.5, 0.9)  # Of the setups' costs: the rents that are tried, beside 0.
 
 
 def item_bound(problem: PlantProblem, entries: Floats, seconds: float) -> float:
@@ -19,26 +22,34 @@ def item_bound(problem: PlantProblem, entries: Floats, seconds: float) -> float:
         return 0.0
     if not problem.carry_over:
         return _alone(problem, entries)
-    usual = entries[entries < 1e29]
-    rents = {0.0, *(np.quantile(usual, [0.1, 0.5, 0.9]).tolist() if len(usual) else ())}
-    return max(
-        _alone(problem, np.minimum(entries, rent)) - rent * problem.capacity.size for rent in rents
-    )
+    rents = {0.0}
+    usual = entries[entries < IMPOSSIBLE]
+    if len(usual):
+        rents.update(np.quantile(usual, RENT_QUANTILES).tolist())
+    rights = problem.capacity.size
+    return max(_alone(problem, np.minimum(entries, rent)) - rent * rights for rent in rents)
 
 
 def _alone(problem: PlantProblem, setups: Floats) -> float:
-    """In some best plan, what has arrived so far is always just enough for some period."""
-    base, floor = problem.base, least_stock(problem)
+    """A dynamic programme over the *levels*: how much of an item has arrived so far.
+
+    In some best plan, that is always just enough for some period.
+    """
+    base = problem.base
+    floor = least_stock(problem)
     untouched = untouched_stock(base)
-    levels = np.sort(np.maximum(np.maximum(floor, 0) - untouched, 0), axis=1)
-    levels = np.pad(levels, ((0, 0), (1, 0)))
-    prices = problem.unit_cost.min(axis=(0, 2), where=problem.routes[..., None], initial=1e30)
-    costs, late = np.where(levels > 0, np.inf, 0), np.nan_to_num(base.backorder_cost, posinf=0)
+    just_enough = np.maximum(np.maximum(floor, 0) - untouched, 0)
+    levels = np.pad(np.sort(just_enough, axis=1), ((0, 0), (1, 0)))
+    backorder_cost = np.nan_to_num(base.backorder_cost, posinf=0)
+    costs = np.where(levels > 0, np.inf, 0)
     for t in range(len(problem.periods)):
         setup = np.where(base.lead_time <= t, setups, np.inf)[:, None]
-        costs = np.minimum(costs, np.minimum.accumulate(costs, axis=1) + setup)
+        from_a_lower_level = np.minimum.accumulate(costs, axis=1) + setup
+        costs = np.minimum(costs, from_a_lower_level)
         stock = untouched[:, t, None] + levels
-        costs += np.maximum(base.holding_cost[:, t, None] * stock, -late[:, t, None] * stock)
-        costs[stock < floor[:, t, None] - 1e-9 * (levels + 1)] = np.inf
+        holding = base.holding_cost[:, t, None] * stock
+        costs += np.maximum(holding, -backorder_cost[:, t, None] * stock)
+        costs[stock < floor[:, t, None] - SLACK * (levels + 1)] = np.inf
+    prices = problem.unit_cost.min(axis=(0, 2), where=problem.routes[..., None], initial=LARGEST)
     least = (costs + prices[:, None] * levels).min(axis=1)
-    return float(least[least < 1e29].sum()) * (1 - 1e-9)
+    return float(least[least < IMPOSSIBLE].sum()) * (1 - SLACK)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +10,22 @@ from numpy.typing import NDArray
 from lotwise.core.plant.lots import Lots, in_order, setups_of
 from lotwise.core.plant.problem import PlantProblem, first_items
 from lotwise.core.search import Search
-from lotwise.core.values import Floats
+from lotwise.core.values import Floats, Ints
 from lotwise.models.highs import run_highs
 from lotwise.models.plant.model import built
 from lotwise.models.plant.quantities import best_quantities, cleaned
 from lotwise.models.program import Answer
 from lotwise.models.solver import Solver
+
+
+class Choices(NamedTuple):
+    """The model's setups and changeovers."""
+
+    machine: Ints
+    before: Ints
+    after: Ints
+    period: Ints
+    column: Ints
 
 
 class PlantMilp:
@@ -33,7 +43,7 @@ class PlantMilp:
         # Each choice as its machine, the items before and after, its period and its column.
         keys = [(*key, column) for key, column in self.change.items()]
         keys += [(m, i, i, t, column) for (m, i, t), column in self.setup.items()]
-        self.choices = np.array(keys, int).reshape(-1, 5).T
+        self.choices = Choices(*np.array(keys, int).reshape(-1, 5).T)
 
     def relaxation(self, seconds: float) -> Answer:
         """Without the rows against separate loops, which double its size and add little."""

@@ -30,7 +30,9 @@ def _true_lots(problem: PlantProblem, lots: Lots, allowed: float) -> Verdict | s
     program.costs = [0] * len(program.costs)
     limit_runs(problem, lots, program)
     for column, typed in enumerate(lots.quantity.tolist()):
-        up, down = (program.add_column(0, MARGIN * allowed * (typed > 0), 1) for _ in range(2))
+        most = MARGIN * allowed if typed > 0 else 0.0
+        up = program.add_column(0, most, 1)
+        down = program.add_column(0, most, 1)
         program.add_row({column: 1, up: -1, down: 1}, typed, typed)
     answer = run_highs(program, SECONDS)
     if answer.values is None:

@@ -8,4 +8,5 @@ MOST_CHOICES = 200_000  # Its Pyomo model then takes about 1 GB.
 def choices(problem: PlantProblem) -> int:
     """The setups, or with carry-over the changeovers, among which the model chooses."""
     items = problem.routes.sum(axis=1)
-    return int((items ** (1 + problem.carry_over)).sum()) * len(problem.periods)
+    per_period = items**2 if problem.carry_over else items
+    return int(per_period.sum()) * len(problem.periods)

@@ -10,9 +10,11 @@ import lotwise
 from lotwise import DynamicProblem, PlantProblem
 from lotwise.core.plant.lots import plan_of
 from lotwise.core.plant.replay import price
-from lotwise.heuristics.plant import lot_annealing, tape_annealing, tapes, walks
-from lotwise.heuristics.plant.arrays import NO_FAULT, arrays_of
+from lotwise.heuristics.plant import block_annealing, lot_annealing, sequences, walks
+from lotwise.heuristics.plant.arrays import arrays_of
 from lotwise.heuristics.plant.first_plan import first_lots
+from lotwise.heuristics.plant.parameters import NO_VIOLATION
+from lotwise.heuristics.random_draws import seed_random
 from lotwise.instances import random_capacitated, random_plant
 from lotwise.models import compiled
 
@@ -35,30 +37,30 @@ def problems():
 @pytest.mark.parametrize("problem", list(problems()))
 def test_the_running_cost_is_the_replays_after_any_series_of_moves(problem):
     plant, compared = arrays_of(problem), set()
-    compiled.seed_random(0)
+    seed_random(0)
     if problem.carry_over:
-        walk, step = walks.tape_walk(problem, plant, first_lots(problem)), tape_annealing.step
-        tapes.recount(plant, walk)
+        walk, step = walks.sequences_of(problem, plant, first_lots(problem)), block_annealing.step
+        sequences.recount(plant, walk)
     else:
-        walk, step = walks.lot_walk(plant, first_lots(problem)), lot_annealing.step
+        walk, step = walks.lot_table(plant, first_lots(problem)), lot_annealing.step
         lot_annealing.recount(plant, walk)
     for series in range(40):
         # Faults are let in and driven out again, and nothing is counted afresh.
-        walk.prices["heat"] = plant.run_cost
-        walk.prices["weight"] = (100 if series % 8 else 0.1) * plant.run_cost / plant.run_hours
+        walk.score["temperature"] = plant.run_cost
+        walk.score["penalty"] = (100 if series % 8 else 0.1) * plant.run_cost / plant.run_hours
         for _ in range(150):
             step(plant, walk)
         carried = problem.carry_over
         lots = (
-            walks.tape_lots(problem, plant, walk)
+            walks.lots_of_sequences(problem, plant, walk)
             if carried
-            else walks.table_lots(problem, walk.lots)
+            else walks.lots_of_table(problem, walk.lots)
         )
-        if walk.prices["fault"][0] > 100 * NO_FAULT:
+        if walk.score["violation"][0] > 100 * NO_VIOLATION:
             assert price(problem, lots) == math.inf
         else:
             verdict = lotwise.verify(problem, plan_of(problem, lots), tolerance=1e-7)
-            assert walk.prices["cost"][0] == pytest.approx(verdict.cost, rel=1e-6), verdict.reasons
+            assert walk.score["cost"][0] == pytest.approx(verdict.cost, rel=1e-6), verdict.reasons
             compared.add(round(verdict.cost, 3))
     assert len(compared) >= 3
 

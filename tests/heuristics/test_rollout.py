@@ -98,7 +98,7 @@ def test_the_replay_agrees_with_a_simulation_and_the_line_can_go_on(seed):
 
 @pytest.mark.slow
 def test_a_year_of_planning_again_each_week(monkeypatch):
-    monkeypatch.setattr("lotwise.heuristics.rollout.planner.EFFORT", 4e5)
+    monkeypatch.setattr("lotwise.heuristics.rollout.parameters.EFFORT", 4e5)
     line, rng = random_line(6, 0.8), np.random.default_rng(0)
     line = line.replace(safety_stock=7 * line.demand_rate, lot_multiple=240)
     wheel = lotwise.solve(line, within=0.02, iterations=100)

@@ -132,30 +132,32 @@ def test_a_fixed_cycle(method):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_kernels_price_moves_as_the_replay_does(seed):
-    from lotwise.heuristics.cyclic.varying_lots import estimates, moves
-    from lotwise.models.compiled import seed_random
+    from lotwise.heuristics.cyclic.varying_lots import estimates
+    from lotwise.heuristics.cyclic.varying_lots import pieces as moves
+    from lotwise.heuristics.cyclic.varying_lots.parameters import Move
+    from lotwise.heuristics.random_draws import seed_random
     from lotwise.models.cyclic.wheels import limited_timing
     from lotwise.models.cyclic.wheels.line import line_of, link, wheel_of
 
     problem = instances.random_line(6, 0.5 + seed / 10, seed=seed)
-    line, pieces, sums = line_of(problem), np.zeros((5, 3), int), np.zeros((99, 6))
+    line, pieces, sums = line_of(problem), moves.Piece.zeros(5), moves.SetupSums.zeros(99)
     old, new = (wheel_of(line, np.tile(np.arange(6), 3), 99) for _ in range(2))
     seed_random(seed)
     for step in range(100):
         link(line, old)
         moves.add_up_setups(line, old, sums)
         first, end = moves.propose(old, move := step % 5, 1.0, 2.0, pieces)
-        change = {moves.COPY: 1, moves.DROP: -1}.get(move, 0)
-        if first < end and (holding := moves.holding_after(line, old, first, end, change)):
+        change = {Move.COPY: 1, Move.DROP: -1}.get(move, 0)
+        if first < end and (holding := moves.holding_after(old, first, end, change)):
             priced = (*moves.setups_after(line, old, sums, pieces), holding)
-            moves.splice(old, new, pieces)
+            moves.join(old, new, pieces)
             link(line, new)
-            linked = new.totals[["setup_time", "setup_cost", "barred", "holding"]][0]
+            linked = new.totals[["setup_time", "setup_cost", "forbidden", "holding"]][0]
             assert priced == pytest.approx(linked.tolist())
             old, new = new, old
     estimates.choose_cycle(line, old)
     estimates.measure_covers(old)
-    estimate = [estimates.improve(line, old, np.zeros((99, 3))) for _ in range(300)][-1]
+    estimate = [estimates.improve(line, old, estimates.Pool.zeros(99)) for _ in range(300)][-1]
     schedule = limited_timing.timing_of(problem, line, old).schedule(problem)
     assert estimate * line.cost_unit == pytest.approx(
         lotwise.verify(problem, schedule).cost, rel=1e-5

@@ -2,55 +2,87 @@
 
 import numpy as np
 
-from lotwise.core.values import Floats
+from lotwise.core.tolerances import SLACK
+from lotwise.heuristics.cyclic.varying_lots import parameters as tuned
 from lotwise.models.compiled import kernel
-from lotwise.models.cyclic.wheels.line import Line, Wheel, cycle_range, ideal
+from lotwise.models.cyclic.wheels.line import (
+    SHORTEST_CYCLE,
+    Line,
+    Wheel,
+    WheelRun,
+    cycle_range,
+    ideal,
+    wrap,
+)
+from lotwise.models.records import Record, Records
 
-PULL = 0.3  # Of the difference between its two gaps, by which a run moves. At 0.5 it would swing.
-ALONE = 1e-3  # The weight of an item's only run, which has no reason to be anywhere.
-STRAINED = 30.0  # The weight of a run that is close to a limit, which others should make room for.
+
+class Pool(Record):
+    """Runs that follow each other with no idle time, and so move as one.
+
+    Its *level* is `total / weight`: the idle time that it would like to have had before it.
+    """
+
+    weight: float
+    total: float
+    end: int  # The run after its last.
 
 
 @kernel
 def choose_cycle(line: Line, wheel: Wheel) -> float:
     """Set the cycle, and give the cost that it would have with equal lots."""
-    totals, (shortest, longest) = wheel.totals[0], cycle_range(line, wheel.frequencies)
+    totals = wheel.totals[0]
+    shortest, longest = cycle_range(line, wheel.frequencies)
     needed = totals.setup_time / line.spare
     cycle, cost = ideal(totals.setup_cost, needed, totals.holding, shortest, longest)
-    totals.cycle = max(min(max(cycle * totals.stretch, shortest), longest), needed, 1e-9)
+    within_limits = min(max(cycle * totals.stretch, shortest), longest)
+    totals.cycle = max(within_limits, needed, SHORTEST_CYCLE)
     totals.excess = max(max(shortest, needed) / longest - 1, 0.0)
     return cost
 
 
 @kernel
+def keep_cycle(line: Line, wheel: Wheel, cycle: float) -> None:
+    """Set the cycle, and the stretch with which `choose_cycle` will give it again."""
+    totals = wheel.totals[0]
+    totals.stretch = 1.0
+    choose_cycle(line, wheel)
+    totals.stretch = cycle / totals.cycle
+    totals.cycle = cycle
+
+
+@kernel
 def measure_covers(wheel: Wheel) -> float:
     """Set each run's cover from the starts, and give the cost."""
-    runs, totals, holding = wheel.runs, wheel.totals[0], 0.0
+    totals = wheel.totals[0]
+    holding = 0.0
     for j in range(totals.count):
-        run = runs[j]
-        run.cover = runs[run.following].start - run.start + (run.following <= j)
+        run = wheel.runs[j]
+        run.cover = wheel.runs[run.following].start - run.start + wrap(j, run.following)
         holding += run.holding * run.cover**2
-    return float(totals.setup_cost / totals.cycle + holding * totals.cycle / 2)
+    return totals.setup_cost / totals.cycle + holding * totals.cycle / 2
 
 
 @kernel
 def close_up(wheel: Wheel) -> float:
     """Lay the runs end to end with their idle times, and give the cost."""
-    runs, clock, rate = wheel.runs, 0.0, 1 / wheel.totals[0].cycle
-    runs[0].start = 0.0
+    runs = wheel.runs
+    pace = 1 / wheel.totals[0].cycle
+    clock = 0.0
+    runs[0].start = clock
     for j in range(1, wheel.totals[0].count):
-        clock += runs[j - 1].load * runs[j - 1].cover + runs[j].setup * rate + runs[j].idle
+        clock += runs[j - 1].load * runs[j - 1].cover + runs[j].setup * pace + runs[j].idle
         runs[j].start = clock
     return measure_covers(wheel)
 
 
 @kernel
-def improve(line: Line, wheel: Wheel, pools: Floats) -> float:
+def improve(line: Line, wheel: Wheel, pools: Records[Pool]) -> float:
     """One round towards the best timing. Gives the cost."""
     totals = wheel.totals[0]
     idle = line.spare - totals.setup_time / totals.cycle
-    if idle > 1e-9:
-        _place_idle_time(line, wheel, pools, idle)
+    if idle > SLACK:
+        _place_idle_time(wheel, pools, _pool_runs(line, wheel, pools), idle)
         measure_covers(wheel)
     else:
         for j in range(totals.count):
@@ -59,54 +91,85 @@ def improve(line: Line, wheel: Wheel, pools: Floats) -> float:
 
 
 @kernel
-def _place_idle_time(line: Line, wheel: Wheel, pools: Floats, idle: float) -> None:
+def _pool_runs(line: Line, wheel: Wheel, pools: Records[Pool]) -> int:
     """Each run heads for the middle between its item's other runs; those that collide are pooled.
 
-    This is isotonic regression on the idle time so far. A row of `pools` holds a pool's weight,
-    its weighted sum, and the run after its last.
+    This is isotonic regression on the idle time so far. It gives the last pool's place, and leaves
+    each run's start as it would be without any idle time.
     """
-    runs, count, cycle = wheel.runs, wheel.totals[0].count, wheel.totals[0].cycle
-    busy, top, rate = 0.0, -1, 1 / cycle
-    for j in range(count):
-        run = runs[j]
-        busy += run.setup * rate
-        before = runs[run.previous].cover
-        weight = run.holding * (1.0 if run.frequency > 1 else ALONE)
-        if line.limited and run.frequency > 1:
-            item = line.items[run.item]
-            low, high = min(before, run.cover) * cycle, max(before, run.cover) * cycle
-            weight *= STRAINED if low < 1.03 * item.least or high > 0.97 * item.most else 1.0
-        total = weight * (run.start + PULL * (run.cover - before) - busy)
+    cycle = wheel.totals[0].cycle
+    pace = 1 / cycle
+    busy = 0.0
+    last = -1
+    for j in range(wheel.totals[0].count):
+        run = wheel.runs[j]
+        busy += run.setup * pace
+        cover_before = wheel.runs[run.previous].cover
+        weight = _weight(line, run, cover_before, cycle)
+        total = weight * (run.start + tuned.PULL * (run.cover - cover_before) - busy)
         run.start = busy
         busy += run.load * run.cover
-        while top >= 0 and pools[top, 1] * weight > total * pools[top, 0]:
-            weight, total, top = weight + pools[top, 0], total + pools[top, 1], top - 1
-        top += 1
-        pools[top, 0], pools[top, 1], pools[top, 2] = weight, total, j + 1
-    low, high = _ends(pools, top, idle)
-    j, so_far = 0, high - idle
-    for pool in range(top + 1):
-        level = min(max(pools[pool, 1] / pools[pool, 0], low), high)
-        while j < pools[pool, 2]:
-            runs[j].idle, so_far = max(level - so_far, 0.0), level
-            runs[j].start += level
+        while last >= 0 and pools[last].total * weight > total * pools[last].weight:
+            weight += pools[last].weight
+            total += pools[last].total
+            last -= 1
+        last += 1
+        pools[last].weight = weight
+        pools[last].total = total
+        pools[last].end = j + 1
+    return last
+
+
+@kernel
+def _weight(line: Line, run: WheelRun, cover_before: float, cycle: float) -> float:
+    """How much it matters that the run gets the place that it wants."""
+    if run.frequency == 1:
+        return run.holding * tuned.LONE_RUN_WEIGHT
+    if line.limited:
+        item = line.items[run.item]
+        is_small = min(cover_before, run.cover) * cycle < tuned.NEAR_LEAST * item.least_cover
+        is_large = max(cover_before, run.cover) * cycle > tuned.NEAR_MOST * item.most_cover
+        if is_small or is_large:
+            return run.holding * tuned.STRAINED_WEIGHT
+    return run.holding
+
+
+@kernel
+def _place_idle_time(wheel: Wheel, pools: Records[Pool], last: int, idle: float) -> None:
+    low, high = _end_levels(pools, last, idle)
+    so_far = high - idle
+    j = 0
+    for n in range(last + 1):
+        level = min(max(pools[n].total / pools[n].weight, low), high)
+        while j < pools[n].end:
+            wheel.runs[j].idle = max(level - so_far, 0.0)
+            wheel.runs[j].start += level
+            so_far = level
             j += 1
 
 
 @kernel
-def _ends(pools: Floats, top: int, idle: float) -> tuple[float, float]:
+def _end_levels(pools: Records[Pool], last: int, idle: float) -> tuple[float, float]:
     """The first and the last level. If the wheel's two ends collide, they are pooled too."""
-    low, high = pools[0, 1] / pools[0, 0], pools[top, 1] / pools[top, 0]
+    low = pools[0].total / pools[0].weight
+    high = pools[last].total / pools[last].weight
     if high - low <= idle:
         return low, high
-    weight = pools[0, 0] + pools[top, 0]
-    total, first, last = pools[0, 1] + pools[top, 1] - idle * pools[top, 0], 1, top - 1
-    while first <= last:
-        if pools[first, 1] * weight < total * pools[first, 0]:
-            weight, total, first = weight + pools[first, 0], total + pools[first, 1], first + 1
-        elif (pools[last, 1] - idle * pools[last, 0]) * weight > total * pools[last, 0]:
-            total += pools[last, 1] - idle * pools[last, 0]
-            weight, last = weight + pools[last, 0], last - 1
+    # A pool at the end is counted as part of the next cycle, and so one `idle` lower.
+    weight = pools[0].weight + pools[last].weight
+    total = pools[0].total + pools[last].total - idle * pools[last].weight
+    front = 1
+    back = last - 1
+    while front <= back:
+        total_back = pools[back].total - idle * pools[back].weight
+        if pools[front].total * weight < total * pools[front].weight:
+            weight += pools[front].weight
+            total += pools[front].total
+            front += 1
+        elif total_back * weight > total * pools[back].weight:
+            weight += pools[back].weight
+            total += total_back
+            back -= 1
         else:
             break
     return total / weight, total / weight + idle
@@ -115,8 +178,13 @@ def _ends(pools: Floats, top: int, idle: float) -> tuple[float, float]:
 @kernel
 def breach(line: Line, wheel: Wheel) -> float:
     """The shares by which the runs break their limits, as the root of their squares."""
-    totals, total = wheel.totals[0], wheel.totals[0].excess ** 2
-    for j in range(totals.count if line.limited else 0):
-        item, cover = line.items[wheel.runs[j].item], wheel.runs[j].cover * totals.cycle
-        total += max(cover / item.most - 1, 1 - cover / item.least if item.least else 0.0, 0.0) ** 2
-    return float(np.sqrt(total))
+    totals = wheel.totals[0]
+    squares = totals.excess**2
+    if line.limited:
+        for j in range(totals.count):
+            item = line.items[wheel.runs[j].item]
+            cover = wheel.runs[j].cover * totals.cycle
+            too_large = cover / item.most_cover - 1
+            too_small = 1 - cover / item.least_cover if item.least_cover else 0.0
+            squares += max(too_large, too_small, 0.0) ** 2
+    return float(np.sqrt(squares))

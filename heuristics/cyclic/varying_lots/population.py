@@ -8,118 +8,142 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from lotwise.core.cyclic.group_bound import lower_bound
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF_GAP
 from lotwise.heuristics.cyclic.simpler_wheels import Caps, Frontier
 from lotwise.heuristics.cyclic.varying_lots import first_sequences, walks
+from lotwise.heuristics.cyclic.varying_lots import parameters as tuned
 from lotwise.heuristics.cyclic.varying_lots.dobson import most_runs
 from lotwise.heuristics.cyclic.varying_lots.first_sequences import FreshStarts, Start
-from lotwise.heuristics.cyclic.varying_lots.walks import Found, Walk
+from lotwise.heuristics.cyclic.varying_lots.walks import PricedWheel, WheelWalk
 from lotwise.models import compiled
 from lotwise.models.cyclic.wheels.line import line_of
-
-# Tuned on Bomberger's problem and on generated lines.
-STEP = 150_000  # The effort of one iteration: about 2 ms.
-WALKS = 8  # In a generation. With a count of iterations it must not depend on the cores.
-FRESH = 2  # Of those, the walks from a new start. The next one times its moves exactly.
-KEPT = 6  # The wheels from which the other walks set out.
-GROWTH = 1.2  # Of a walk's length, from one generation to the next. Short ones answer early.
-HEAT = 1.2  # A move may at first lose about this many times one item's part of the gap.
-# A wider gap than these tells of a weak bound, and not of rough ground.
-WIDEST_GAP, WIDEST_ORDERED_GAP = 0.01, 0.1
-RUNS_PER_ITEM = 12  # At most, in a new start. More make each move slower for little gain.
-DOUBLING = 0.15  # The share of walks that set out from a kept wheel twice over.
-MOST_CAREFUL = 50  # Runs. Beyond this, a walk that times its moves exactly gets nowhere.
 
 
 class Population:
     def __init__(
         self, problem: CyclicProblem, search: Search, caps: Caps, frontier: Frontier
     ) -> None:
-        self.problem, self.search, self.caps, self.frontier = problem, search, caps, frontier
-        self.line, self.rng = line_of(problem, caps.shortest, caps.longest), search.rng
+        self.problem = problem
+        self.search = search
+        self.rng = search.rng
+        self.caps = caps
+        self.frontier = frontier
+        self.line = line_of(problem, caps.shortest, caps.longest)
         self.fresh = FreshStarts(problem, search.rng)
         self.bound = max(lower_bound(problem), search.known_bound - search.fixed_cost)
         self.most_runs = int(min(caps.runs, most_runs(problem)))
-        self.ordered = problem.has_changeovers or problem.has_group_setups
-        self.kept: list[Found] = []
-        self.strictness = 1.0
-        self.simple: dict[int, Found] = {}
+        self.kept: list[PricedWheel] = []  # The best first.
+        self.by_runs: dict[int, PricedWheel] = {}  # The best for each number of runs.
         self.tour = first_sequences.nearest_neighbours(problem)
+        self.strictness = 1.0
 
     def evolve(
         self, starts: list[Start], steps: Iterator[int], counted: bool, reserve: float
     ) -> None:
         """`counted` says that only the count of `steps` may decide what is done."""
-        search, size = self.search, WALKS if counted else max(WALKS, compiled.cores())
-        length, pace = 2.0, 0.0  # A walk's iterations, and the seconds for one more in each walk.
+        search = self.search
+        size = tuned.WALKS if counted else max(tuned.WALKS, compiled.cores())
+        length = tuned.FIRST_LENGTH
+        pace = 0.0  # The seconds for one more iteration in each walk.
+        take = partial(walks.take, self.problem, self.line)
         with compiled.crew(search) as crew:
-            while not crew.stop[0] and self.frontier.cost > self.bound * (1 + 1e-8):
-                if pace and not counted:  # The last walks must have time to cool.
-                    length = min(length, 0.9 * (search.remaining - reserve) / pace)
-                taken = sum(1 for _ in islice(steps, size * max(1, round(length))))
-                if not taken and self.kept:
+            while not crew.stop[0] and self.frontier.cost > self.bound * (1 + PROOF_GAP):
+                if pace and not counted:
+                    length = min(
+                        length, tuned.LAST_WALKS_SHARE * (search.remaining - reserve) / pace
+                    )
+                iterations = len(list(islice(steps, size * max(1, round(length)))))
+                if not iterations and self.kept:
                     return
-                began, effort = search.elapsed, taken * STEP / size
-                planned = [self._walk(n % WALKS, starts, effort) for n in range(size)]
-                self._keep(crew.run([partial(self._take, w, crew.stop) for w in planned], reserve))
-                pace = (search.elapsed - began) * size / max(taken, 1)
-                runs = len(self.kept[0].start.items)
-                length = min(length * GROWTH, max(8, 2 * (runs / 10) ** 1.5))
+                began = search.elapsed
+                effort = iterations * tuned.ITERATION / size
+                planned = [self._walk(n % tuned.WALKS, starts, effort) for n in range(size)]
+                self._keep(crew.run([partial(take, walk, crew.stop) for walk in planned], reserve))
+                pace = (search.elapsed - began) * size / max(iterations, 1)
+                length = min(length * tuned.LENGTH_GROWTH, self._longest_walk())
 
-    def _take(self, walk: Walk, stop: np.ndarray) -> Found:
-        return walks.take(self.problem, self.line, walk, stop)
+    def _longest_walk(self) -> float:
+        by_runs = tuned.LENGTH_FOR_TEN_RUNS * (self.kept[0].runs / 10) ** tuned.LENGTH_POWER
+        return max(tuned.LONGEST_FOR_FEW_RUNS, by_runs)
 
-    def _walk(self, n: int, starts: list[Start], effort: float) -> Walk:
-        rng, count, most = self.rng, len(self.problem), self.most_runs
-        works = self.kept and self.kept[0].timing
-        gap = max(self.kept[0].cost / self.bound - 1, 0) if works and self.bound else 1.0
-        gap = min(gap, WIDEST_ORDERED_GAP if self.ordered else WIDEST_GAP)
-        heat = HEAT * gap / max(count, 10) * rng.lognormal(0, 0.9)
+    def _walk(self, n: int, starts: list[Start], effort: float) -> WheelWalk:
+        """A generation's first walks are fresh, and its last look for simpler wheels."""
+        most = self.most_runs
+        heat = self._some_heat()
         if starts:
             start = starts.pop(0)
-            most = count if len(start.items) == count else most
-        elif self.kept and n >= WALKS - self.frontier.walks():
-            most = self.frontier.next_cap(rng, count)
-            start, heat = self._simple_start(most), 2 * heat
-        elif self.kept and n >= FRESH:
-            parent = self.kept[int(len(self.kept) * rng.random() ** 2)]
-            # A temperature that did well is partly handed down.
-            start, heat = parent.start, 0.75 * math.sqrt(heat * parent.heat)
-            short = 2 * len(start.items) <= min(most, 2 * RUNS_PER_ITEM * count)
-            if short and 2 * start.cycle <= self.caps.longest and rng.random() < DOUBLING:
-                start = start.repeated(2)
+            if len(start.items) == len(self.problem):  # It is to find the best common cycle.
+                most = len(self.problem)
+        elif self.kept and n >= tuned.WALKS - self.frontier.walks():
+            most = self.frontier.next_cap(self.rng, len(self.problem))
+            start = self._simple_start(most)
+            heat *= tuned.SIMPLE_HEAT
+        elif self.kept and n >= tuned.FRESH_WALKS:
+            parent = self.kept[int(len(self.kept) * self.rng.random() ** 2)]
+            start = self._perhaps_doubled(parent.start)
+            heat = tuned.INHERITED_HEAT * math.sqrt(heat * parent.heat)
         else:
-            runs = max(count, int(min(most, RUNS_PER_ITEM * max(count, 10)) * 0.3 ** rng.random()))
-            start = self.fresh.draw(runs, self.caps.shortest, self.caps.longest, self.tour)
-        careful = n == FRESH and len(start.items) <= MOST_CAREFUL
-        heat = max(heat / (5 if careful else 1), 1e-12)
-        return Walk(start, heat, most, effort, int(rng.integers(2**31)), careful, self.strictness)
+            start = self._fresh_start()
+        careful = n == tuned.FRESH_WALKS and len(start.items) <= tuned.MOST_CAREFUL
+        if careful:
+            heat /= tuned.CAREFUL_COOLNESS
+        heat = max(heat, tuned.LEAST_HEAT)
+        seed = int(self.rng.integers(2**31))
+        return WheelWalk(start, heat, most, effort, seed, careful, self.strictness)
+
+    def _some_heat(self) -> float:
+        gap = walks.style_of(self.problem).widest_gap
+        if self.kept and self.kept[0].timing and self.bound:
+            gap = min(gap, max(self.kept[0].cost / self.bound - 1, 0))
+        items = max(len(self.problem), tuned.FEWEST_ITEMS)
+        return tuned.HEAT * gap / items * self.rng.lognormal(0, tuned.HEAT_SPREAD)
+
+    def _perhaps_doubled(self, start: Start) -> Start:
+        most = min(self.most_runs, 2 * tuned.RUNS_PER_ITEM * len(self.problem))
+        fits_twice = 2 * len(start.items) <= most and 2 * start.cycle <= self.caps.longest
+        if fits_twice and self.rng.random() < tuned.DOUBLING_SHARE:
+            return start.repeated(2)
+        return start
+
+    def _fresh_start(self) -> Start:
+        items = len(self.problem)
+        most = min(self.most_runs, tuned.RUNS_PER_ITEM * max(items, tuned.FEWEST_ITEMS))
+        runs = max(items, int(most * tuned.SMALLEST_START ** self.rng.random()))
+        return self.fresh.draw(runs, self.caps.shortest, self.caps.longest, self.tour)
 
     def _simple_start(self, most: int) -> Start:
-        known = [found for runs, found in self.simple.items() if runs <= most]
+        known = [wheel for runs, wheel in self.by_runs.items() if runs <= most]
         if known and self.rng.random() < 0.5:
-            return min(known, key=lambda found: found.cost).start
+            return min(known, key=lambda wheel: wheel.cost).start
         return self.fresh.draw(most, self.caps.shortest, self.caps.longest, self.tour)
 
-    def _keep(self, results: list[Found]) -> None:
-        for found in results:
-            runs = len(found.start.items)
-            if runs not in self.simple or found.cost < self.simple[runs].cost:
-                self.simple[runs] = found
-                self.tour = found.start.items if runs == len(self.problem) else self.tour
-        broken = sum(found.timing is None for found in results) / len(results)
-        self.strictness = min(max(self.strictness * (2 if broken > 0.75 else 0.8), 1.0), 1e3)
-        ranked = sorted(
-            self.kept + results,
-            key=lambda f: (f.timing is None, f.cost * (1 + 1e-8 * len(f.start.items))),
-        )
+    def _keep(self, results: list[PricedWheel]) -> None:
+        for wheel in results:
+            if wheel.runs not in self.by_runs or wheel.cost < self.by_runs[wheel.runs].cost:
+                self.by_runs[wheel.runs] = wheel
+                if wheel.runs == len(self.problem):
+                    self.tour = wheel.start.items
+        self._adjust_strictness(results)
         # One wheel for each number of runs keeps them from all being copies of the best.
-        unlike = {len(found.start.items): found for found in reversed(ranked)}
-        self.kept = [found for found in ranked if unlike[len(found.start.items)] is found][:KEPT]
-        for found in results:
-            if found.timing:
-                self.frontier.offer_timing(found.timing)
+        unlike: dict[int, PricedWheel] = {}
+        for wheel in sorted(self.kept + results, key=_rank):
+            unlike.setdefault(wheel.runs, wheel)
+        self.kept = list(unlike.values())[: tuned.KEPT_WHEELS]
+        for wheel in results:
+            if wheel.timing:
+                self.frontier.offer_timing(wheel.timing)
+
+    def _adjust_strictness(self, results: list[PricedWheel]) -> None:
+        """On some lines, breaking a limit saves more than any fixed penalty would take."""
+        broken = [wheel for wheel in results if wheel.timing is None]
+        if len(broken) / len(results) > tuned.MOSTLY_BROKEN:
+            self.strictness = min(self.strictness * tuned.STRICTNESS_RISE, tuned.MOST_STRICTNESS)
+        else:
+            self.strictness = max(self.strictness * tuned.STRICTNESS_FALL, 1.0)
+
+
+def _rank(wheel: PricedWheel) -> tuple[bool, float]:
+    return wheel.timing is None, wheel.cost * (1 + tuned.WORTH_A_RUN * wheel.runs)

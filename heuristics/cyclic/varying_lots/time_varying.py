@@ -8,15 +8,13 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import UndecidedError
 from lotwise.core.options import Count, Fraction, Positive
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import PROOF_GAP
 from lotwise.heuristics.cyclic.best_order import best_order
 from lotwise.heuristics.cyclic.simpler_wheels import Caps, Frontier, checked_caps
 from lotwise.heuristics.cyclic.varying_lots import first_sequences
+from lotwise.heuristics.cyclic.varying_lots import parameters as tuned
 from lotwise.heuristics.cyclic.varying_lots.dobson import dobson_timing
-
-PATIENCE = 100  # Times the square of the items. On ten, that is about the default time limit.
-MOST_FOR_WARM_START, WARM_SHARE = 25, 0.15  # With more items, the model seldom ends in this share.
-SECONDS_PER_ITEM = 6e-4  # Kept back, to time, list and replay the best wheel and the simpler ones.
-SECONDS_TO_BEGIN = 1e-4  # For each item: to draw the first walks' wheels.
+from lotwise.heuristics.cyclic.varying_lots.first_sequences import Start
 
 
 def time_varying(
@@ -40,14 +38,15 @@ def time_varying(
     """
     caps = checked_caps(problem, max_runs, max_cycle, cycle_length)
     frontier = Frontier(problem, search, caps, within)
-    if warm_start and problem.has_changeovers and 2 < len(problem) <= MOST_FOR_WARM_START:
-        best_order(problem, search.share(WARM_SHARE), caps, frontier)
+    if warm_start and problem.has_changeovers and 2 < len(problem) <= tuned.MOST_FOR_BEST_ORDER:
+        with search.stage("best common cycle"):
+            best_order(problem, search.share(tuned.BEST_ORDER_SHARE), caps, frontier)
     search_wheels(problem, search, caps, frontier, iterations, patience, warm_start)
-    if (outcome := frontier.outcome()) is None:
+    outcome = frontier.outcome()
+    if outcome is None:
         raise UndecidedError(
             "No wheel was found that keeps all the limits, and it is not proven that there is "
-            "none. "
-            "Raise --time-limit, or ease a limit or an option."
+            "none. Raise --time-limit, or ease a limit or an option."
         )
     return outcome
 
@@ -63,26 +62,37 @@ def search_wheels(
 ) -> None:
     """Offers what it finds to the `frontier`."""
     if not problem.has_changeovers:
-        frontier.offer(Outcome(rotation(problem, None, caps.shortest, caps.longest)))
-        if frontier.cost <= lower_bound(problem) * (1 + 1e-8):
+        with search.stage("common cycle"):
+            frontier.offer(Outcome(rotation(problem, None, caps.shortest, caps.longest)))
+        is_optimal = frontier.cost <= lower_bound(problem) * (1 + PROOF_GAP)
+        has_no_time = search.remaining < tuned.SECONDS_TO_BEGIN * len(problem)
+        if is_optimal or (has_no_time and frontier.cost < np.inf):
             return
-        if frontier.cost < np.inf and search.remaining < SECONDS_TO_BEGIN * len(problem):
-            return
-    with search.starting():
+    with search.stage("loading the search"), search.starting():
         from lotwise.heuristics.cyclic.varying_lots import population, walks
         from lotwise.models.compiled import compile_first
 
         compile_first(search, walks.trial)
+    with search.stage("annealing"):
+        starts = _first_starts(problem, caps, frontier, warm_start)
+        steps = search.steps(iterations, patience or tuned.PATIENCE * len(problem) ** 2)
+        reserve = min(tuned.RESERVE_SECONDS * len(problem), search.remaining / 2)
+        wheels = population.Population(problem, search, caps, frontier)
+        wheels.evolve(starts, steps, iterations is not None, reserve)
+
+
+def _first_starts(
+    problem: CyclicProblem, caps: Caps, frontier: Frontier, with_dobson: bool
+) -> list[Start]:
+    """Every item once, in the best order that is known; and Dobson's wheel, where it applies."""
     tour = first_sequences.nearest_neighbours(problem)
-    if problem.has_changeovers and (known := frontier.sequence(len(problem))):
+    known = frontier.sequence(len(problem)) if problem.has_changeovers else []
+    if known:
         tour = np.array([problem.items.index(item) for item in known])
     starts = [first_sequences.in_order(problem, tour)]
-    plain = not (problem.has_changeovers or problem.has_group_setups)
-    if warm_start and plain and (problem.setup_cost + problem.setup_time).all():
+    is_ordered = problem.has_changeovers or problem.has_group_setups
+    if with_dobson and not is_ordered and (problem.setup_cost + problem.setup_time).all():
         timing = dobson_timing(problem)
         if len(timing.items) <= caps.runs:
             starts.append(first_sequences.start_of(problem, timing))
-    steps = search.steps(iterations, patience or PATIENCE * len(problem) ** 2)
-    reserve = min(SECONDS_PER_ITEM * len(problem), search.remaining / 2)
-    counted = iterations is not None
-    population.Population(problem, search, caps, frontier).evolve(starts, steps, counted, reserve)
+    return starts

@@ -10,6 +10,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.setups import setup_tables, typical_scale
 from lotwise.core.errors import InfeasibleError
 from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF_GAP
 from lotwise.core.values import Floats, Ints
 from lotwise.models.cyclic.wheels.flow_cuts import FlowColumns, FlowCuts
 from lotwise.models.highs import GrowingProgram
@@ -41,60 +42,67 @@ class FlowBound:
 
 
 def flow_bound(problem: CyclicProblem, search: Search) -> FlowBound:
-    """The model of `flow_bound_model`, built without Pyomo so that it starts at once."""
-    (unit, money), (times, costs), program = (
-        typical_scale(problem),
-        setup_tables(problem),
-        Program(),
-    )
+    """The model of `flow_bound_model`, built without Pyomo so that it starts at once.
 
-    def columns(lower: Floats | float, upper: Floats | float, cost: Floats) -> Ints:
+    Importing Pyomo takes longer than the whole bound of a small line. A test holds the two
+    builders against each other.
+    """
+    unit, money = typical_scale(problem)
+    times, costs = setup_tables(problem)
+    program = Program()
+
+    def add_columns(lower: Floats | float, upper: Floats | float, cost: Floats) -> Ints:
         each = zip(*(array.ravel().tolist() for array in np.broadcast_arrays(lower, upper, cost)))
         return np.array([program.add_column(*values) for values in each]).reshape(cost.shape)
 
-    barred, free = np.isinf(costs), np.zeros(len(problem))
-    flow = columns(0, np.where(barred, 0, np.inf), np.where(barred, 0, costs) / (unit * money))
-    runs, share = columns(*run_rates(problem), free), columns(0, 1, free)
+    forbidden = np.isinf(costs)
+    prices = np.where(forbidden, 0, costs) / (unit * money)
+    free = np.zeros(len(problem))
+    flow = add_columns(0, np.where(forbidden, 0, np.inf), prices)
+    runs = add_columns(*run_rates(problem), free)
+    share = add_columns(0, 1, free)
+    holding = add_columns(0, np.inf, np.ones(len(problem)))
     for i, load in enumerate(problem.load.tolist()):
-        for side in (flow[i], flow[:, i]):
-            program.add_row(dict.fromkeys(side.tolist(), 1) | {runs[i]: -1}, 0, 0)
-        entering = dict(zip(flow[:, i].tolist(), (-times[:, i] / unit).tolist()))
-        program.add_row(entering | {share[i]: 1}, load, math.inf)
-    program.add_row(dict.fromkeys(share.tolist(), 1), 1, 1)
-    return with_cuts(
-        problem, program, FlowColumns(flow, runs, share, columns(0, np.inf, free + 1)), search
-    )[0]
+        program.add_row(dict.fromkeys(flow[i].tolist(), 1) | {runs[i]: -1}, 0, 0)  # leaves
+        program.add_row(dict.fromkeys(flow[:, i].tolist(), 1) | {runs[i]: -1}, 0, 0)  # enters
+        setting_up = dict(zip(flow[:, i].tolist(), (-times[:, i] / unit).tolist()))
+        program.add_row(setting_up | {share[i]: 1}, load, math.inf)  # own_time
+    program.add_row(dict.fromkeys(share.tolist(), 1), 1, 1)  # all_the_time
+    return with_cuts(problem, program, FlowColumns(flow, runs, share, holding), search)[0]
 
 
 def run_rates(problem: CyclicProblem) -> tuple[Floats, Floats]:
     """The fewest and the most runs of each item in a typical cycle, by the limits on its lots."""
-    unit, (least, most) = typical_scale(problem)[0], cover_limits(problem)
-    return unit / most, np.divide(unit, least, np.full(len(least), np.inf), where=least > 0) * (
-        1 + 1e-8
-    )
+    unit = typical_scale(problem)[0]
+    least_cover, most_cover = cover_limits(problem)
+    most_runs = np.divide(unit, least_cover, np.full(len(problem), np.inf), where=least_cover > 0)
+    return unit / most_cover, most_runs * (1 + PROOF_GAP)
 
 
 def with_cuts(
     problem: CyclicProblem, program: Program, columns: FlowColumns, search: Search
 ) -> tuple[FlowBound, Floats | None]:
     """The bound, and the last solution."""
-    cuts, solver = FlowCuts(problem, program, columns), GrowingProgram(program)
-    money, rounds, values, converged = typical_scale(problem)[1], list[float](), None, False
+    cuts = FlowCuts(problem, program, columns)
+    solver = GrowingProgram(program)
+    money = typical_scale(problem)[1]
+    rounds: list[float] = []
+    values = None
+    converged = False
     while len(rounds) < MOST_ROUNDS and search.remaining and not converged:
         answer = solver.solve(search.remaining)
         if answer.status == "infeasible":
             raise InfeasibleError(TOO_TIGHT)
         if answer.status != "optimal" or answer.values is None:
             break
-        cost, values = answer.objective or 0.0, answer.values
-        # The margin is for HiGHS's tolerances.
-        rounds.append(max(cost * (1 - 1e-8) - 1e-8, 0) * money + safety_cost(problem))
-        tolerance, thorough = (
-            TOLERANCE * len(problem) ** 2 * cost,
-            len(rounds) % THOROUGH_EVERY == 0,
-        )
+        values = answer.values
+        cost = answer.objective or 0.0
+        sure_cost = max(cost * (1 - PROOF_GAP) - PROOF_GAP, 0)  # HiGHS has tolerances.
+        rounds.append(sure_cost * money + safety_cost(problem))
+        tolerance = TOLERANCE * len(problem) ** 2 * cost
+        thorough = len(rounds) % THOROUGH_EVERY == 0
         converged = cuts.add_broken(values, tolerance, search, thorough) <= tolerance
-        if converged and not (thorough or cuts.listed):
-            converged = cuts.add_broken(values, tolerance, search, True) <= tolerance
+        if converged and not (thorough or cuts.has_every_set):
+            converged = cuts.add_broken(values, tolerance, search, thorough=True) <= tolerance
     converged = bool(converged and search.remaining)
     return FlowBound(max(rounds, default=0.0), converged, tuple(rounds)), values

@@ -1,6 +1,7 @@
 """The flow bound as a Pyomo model."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pyomo.environ as pyo
@@ -24,16 +25,21 @@ def flow_bound_model(problem: CyclicProblem) -> pyo.ConcreteModel:
     Args:
         problem: A cyclic problem.
     """
-    require_no_conflict(problem := solvable(problem))
-    (unit, money), items = typical_scale(problem), problem.items
-    time, cost = (
-        {(a, b): table[i, j] for i, a in enumerate(items) for j, b in enumerate(items)}
-        for table in setup_tables(problem)
-    )
-    rates, load = dict(zip(items, zip(*run_rates(problem)))), dict(zip(items, problem.load))
+    problem = solvable(problem)
+    require_no_conflict(problem)
+    unit, money = typical_scale(problem)
+    items = problem.items
+    times, costs = setup_tables(problem)
+    time = dict(zip(product(items, items), times.ravel()))
+    cost = dict(zip(product(items, items), costs.ravel()))
+    rates = dict(zip(items, zip(*run_rates(problem))))
+    load = dict(zip(items, problem.load))
+
     model = pyo.ConcreteModel("Flow bound")
-    model.problem, model.item = problem, pyo.Set(initialize=items)
-    model.time_unit, model.cost_unit = pyo.Param(initialize=unit), pyo.Param(initialize=money)
+    model.problem = problem
+    model.item = pyo.Set(initialize=items)
+    model.time_unit = pyo.Param(initialize=unit)
+    model.cost_unit = pyo.Param(initialize=money)
     model.flow = pyo.Var(
         model.item, model.item, bounds=lambda _, a, b: (0, 0 if math.isinf(cost[a, b]) else None)
     )
@@ -61,17 +67,22 @@ def solve_flow_bound(model: pyo.ConcreteModel, *, time_limit: float | None = Non
         model: From `flow_bound_model`, with any linear constraints of your own.
         time_limit: Seconds. By default there is no limit.
     """
-    solver, count = Solver(model), len(model.item)
+    solver = Solver(model)
     solver.read(Search())
-    flow, *rest = (
-        np.array([solver.column(variable) for variable in each.values()])
-        for each in (model.flow, model.runs, model.share, model.holding)
+
+    def columns_of(variables: pyo.Var) -> np.ndarray:
+        return np.array([solver.column(variable) for variable in variables.values()])
+
+    columns = FlowColumns(
+        flow=columns_of(model.flow).reshape(len(model.item), -1),
+        runs=columns_of(model.runs),
+        share=columns_of(model.share),
+        holding=columns_of(model.holding),
     )
-    columns = FlowColumns(flow.reshape(count, count), *rest)
-    found, values = with_cuts(
-        model.problem, solver.program, columns, Search(time_limit or math.inf)
-    )
-    for variable in model.component_data_objects(pyo.Var) if values is not None else ():
-        if values is not None and not variable.fixed:
-            variable.set_value(values[solver.column(variable)], True)
+    search = Search(time_limit or math.inf)
+    found, values = with_cuts(model.problem, solver.program, columns, search)
+    if values is not None:
+        for variable in model.component_data_objects(pyo.Var):
+            if not variable.fixed:
+                variable.set_value(values[solver.column(variable)], skip_validation=True)
     return found

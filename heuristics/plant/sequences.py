@@ -1,0 +1,350 @@
+"""Each machine's work as a sequence of blocks, where setups carry over, and what it costs.
+
+A block is a quantity of one item that should be done by the end of a period. The sequence is laid
+from the horizon backward, each block as late as it may be, so it is also stored that way: its first
+block is the last to run. What does not fit into a period spills into the one before. It is
+compiled.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lotwise.core.tolerances import SMALLEST
+from lotwise.core.values import Ints
+from lotwise.heuristics.plant import parameters as tuned
+from lotwise.heuristics.plant.arrays import NONE, Period, Plant, Score
+from lotwise.heuristics.plant.pricing import hours_price, overfill, restock, stock_price
+from lotwise.models.compiled import kernel
+from lotwise.models.records import Record, Records, Small
+
+NO_TIME = 1e-10  # Hours that count as none.
+DETOUR = SMALLEST  # The quantity of a block that only leads round a dear or forbidden changeover.
+
+
+class Block(Record):
+    quantity: float
+    # What laying it found:
+    made_last: float  # The quantity that it makes in its last period.
+    room: float  # The hours that it leaves in its first period, for the blocks before it.
+    cost: float
+    violation: float
+
+    item: Small
+    due: Small  # A period.
+    takes_overtime: Small  # 1 if it does so before it spills.
+    last_period: Small
+    first_period: Small  # That of its setup.
+
+
+class Edit(Record):
+    """Puts `count` new blocks in place of a machine's from `first` to before `end`."""
+
+    old_hours: float
+    machine: int
+    first: int
+    end: int
+    count: int
+
+
+class Piece(Record):
+    """What a block makes in one period. A block that is taken out makes less than 0."""
+
+    quantity: float
+    item: int
+    period: int
+
+
+class Counts(Record):
+    pieces: int
+    touched: int
+
+
+class Sequences(NamedTuple):
+    blocks: Records[Block]  # By machine and place.
+    edits: Records[Edit]  # A move has one or two.
+    drafts: Records[Block]  # By edit and place: its new blocks.
+    pieces: Records[Piece]
+    touched: Ints  # The items whose stock the move changes.
+    counts: Records[Counts]  # Just one.
+    score: Records[Score]  # Just one.
+
+
+@kernel
+def changeover_of(plant: Plant, m: int, before: int, after: int) -> tuple[float, float]:
+    """Its time and its cost."""
+    row = before if plant.changeovers.shape[1] > 1 else 0
+    return plant.changeovers[m, row, after, 0], plant.changeovers[m, row, after, 1]
+
+
+@kernel
+def item_at(plant: Plant, plan: Sequences, m: int, j: int) -> int:
+    """That of block j, or the initial item if the sequence has no such block."""
+    machine = plant.machines[m]
+    return plan.blocks[m, j].item if j < machine.block_count else machine.initial_item
+
+
+@kernel
+def _note_piece(plan: Sequences, i: int, t: int, quantity: float) -> None:
+    counts = plan.counts[0]
+    piece = plan.pieces[counts.pieces]
+    piece.item = i
+    piece.period = t
+    piece.quantity = quantity
+    counts.pieces += 1
+
+
+@kernel
+def _use(period: Period, block: Block, room: float, hours: float) -> float:
+    """Charge the block for any overtime in these hours. Gives the room that is left."""
+    if room - hours < -NO_TIME:
+        old_cost, old_excess = hours_price(period, period.capacity - room)
+        new_cost, new_excess = hours_price(period, period.capacity - room + hours)
+        block.cost = block.cost + new_cost - old_cost
+        block.violation = block.violation + new_excess - old_excess
+    return room - hours
+
+
+@kernel
+def _usable_hours(period: Period, block: Block, room: float) -> float:
+    return max(room + period.max_overtime if block.takes_overtime else room, 0.0)
+
+
+@kernel
+def lay(
+    plant: Plant,
+    plan: Sequences,
+    m: int,
+    block: Block,
+    before: int,
+    t: int,
+    room: float,
+    sign: float,
+) -> None:
+    """From `room` hours into period t backward. `before` is the item that runs before it.
+
+    The first period takes all that is left, whether it fits or not.
+    """
+    i = block.item
+    if block.due < t:
+        t = block.due
+        room = plant.periods[m, t].capacity
+    block.cost = 0.0
+    block.violation = 0.0
+    block.last_period = NONE
+    left = block.quantity
+    while True:  # Its production.
+        route = plant.routes[m, i, t]
+        period = plant.periods[m, t]
+        free = _usable_hours(period, block, room)
+        made = left
+        if t > 0 and route.unit_time * left > free + NO_TIME:
+            made = free / route.unit_time if free > NO_TIME else 0.0
+        if made > 0:
+            if block.last_period == NONE:
+                block.last_period = t
+                block.made_last = made
+            _note_piece(plan, i, t, sign * made)
+            block.cost += route.unit_cost * made
+            room = _use(period, block, room, route.unit_time * made)
+            left -= made
+        if not left:
+            break
+        t -= 1
+        room = plant.periods[m, t].capacity
+    while before != i:  # Its setup, which must lie within one period.
+        route = plant.routes[m, i, t]
+        period = plant.periods[m, t]
+        time, cost = changeover_of(plant, m, before, i)
+        time += route.setup_time
+        if t == 0 or time <= _usable_hours(period, block, room) + NO_TIME:
+            if cost < np.inf:
+                block.cost += route.setup_cost + cost
+            else:
+                block.cost += route.setup_cost
+                block.violation += tuned.FORBIDDEN_VIOLATION * plant.run_hours
+            room = _use(period, block, room, time)
+            break
+        t -= 1
+        room = plant.periods[m, t].capacity
+    block.first_period = t
+    block.room = room
+
+
+@kernel
+def _room_for(plant: Plant, plan: Sequences, m: int, j: int) -> tuple[int, float]:
+    """The period by which block j must end, and the hours that the later blocks leave in it."""
+    if j:
+        later = plan.blocks[m, j - 1]
+        return int(later.first_period), later.room
+    return plant.horizon - 1, plant.periods[m, plant.horizon - 1].capacity
+
+
+@kernel
+def lay_block(plant: Plant, plan: Sequences, m: int, j: int) -> None:
+    """Leaves its pieces, and only those, in `pieces`."""
+    plan.counts[0].pieces = 0
+    t, room = _room_for(plant, plan, m, j)
+    lay(plant, plan, m, plan.blocks[m, j], item_at(plant, plan, m, j + 1), t, room, 1.0)
+
+
+@kernel
+def recount(plant: Plant, plan: Sequences) -> None:
+    """Work the score out afresh, so that rounding errors do not add up."""
+    cost = 0.0
+    violation = 0.0
+    for m in range(len(plant.machines)):
+        for j in range(plant.machines[m].block_count):
+            lay_block(plant, plan, m, j)
+            cost += plan.blocks[m, j].cost
+            violation += plan.blocks[m, j].violation
+            plan.counts[0].touched = 0
+            _book_pieces(plant, plan)
+    stock_cost, stock_violation = restock(plant)
+    plan.counts[0].touched = 0
+    plan.score[0].cost = cost + stock_cost
+    plan.score[0].violation = violation + stock_violation
+
+
+@kernel
+def _book_pieces(plant: Plant, plan: Sequences) -> None:
+    """Move the pieces into the cells' `change`."""
+    counts = plan.counts[0]
+    for n in range(counts.pieces):
+        piece = plan.pieces[n]
+        item = plant.items[piece.item]
+        arrival = piece.period + item.lead_time
+        if arrival >= plant.horizon:
+            continue
+        plant.cells[piece.item, arrival].change += piece.quantity
+        if item.first_changed == NONE:
+            item.first_changed = arrival
+            item.last_changed = arrival
+            plan.touched[counts.touched] = piece.item
+            counts.touched += 1
+        item.first_changed = min(item.first_changed, arrival)
+        item.last_changed = max(item.last_changed, arrival)
+    counts.pieces = 0
+
+
+@kernel
+def price_edit(plant: Plant, plan: Sequences, e: int) -> tuple[float, float]:
+    """The change in the machine's cost and violation.
+
+    The edit takes in ever earlier blocks, until those before it would lie just as they do now.
+    """
+    edit = plan.edits[e]
+    m = edit.machine
+    cost = 0.0
+    violation = 0.0
+    t, room = _room_for(plant, plan, m, edit.first)
+    k = 0
+    while True:
+        if k == edit.count:
+            if _lies_as_before(plant, plan, m, edit.end, t, room):
+                break
+            plan.drafts[e, k] = plan.blocks[m, edit.end]
+            edit.count += 1
+            edit.end += 1
+        block = plan.drafts[e, k]
+        k += 1
+        before = plan.drafts[e, k].item if k < edit.count else item_at(plant, plan, m, edit.end)
+        lay(plant, plan, m, block, before, t, room, 1.0)
+        t = block.first_period
+        room = block.room
+        cost += block.cost
+        violation += block.violation
+    for j in range(edit.first, edit.end):
+        block = plan.blocks[m, j]
+        cost -= block.cost
+        violation -= block.violation
+        if block.made_last == block.quantity:
+            _note_piece(plan, block.item, block.last_period, -block.quantity)
+        else:  # It spans several periods, so its pieces must be found again.
+            t, room = _room_for(plant, plan, m, j)
+            lay(plant, plan, m, block, item_at(plant, plan, m, j + 1), t, room, -1.0)
+    _book_pieces(plant, plan)
+    return cost, violation
+
+
+@kernel
+def _lies_as_before(plant: Plant, plan: Sequences, m: int, j: int, t: int, room: float) -> bool:
+    """Whether block j stays where it is, if the later ones now leave this room in period t."""
+    if j == plant.machines[m].block_count:
+        return True
+    old_t, old_room = _room_for(plant, plan, m, j)
+    is_due_earlier = min(t, old_t) > plan.blocks[m, j].due
+    return is_due_earlier or (t == old_t and abs(room - old_room) < NO_TIME)
+
+
+@kernel
+def price_stock(plant: Plant, plan: Sequences) -> tuple[float, float]:
+    """The change in the stock's cost and violation."""
+    cost = 0.0
+    violation = 0.0
+    for n in range(plan.counts[0].touched):
+        i = plan.touched[n]
+        item = plant.items[i]
+        change = 0.0
+        for t in range(item.first_changed, plant.horizon):
+            cell = plant.cells[i, t]
+            change += cell.change
+            if abs(change) * item.unit_hours > NO_TIME:
+                old_cost, old_outside = stock_price(cell, cell.stock)
+                new_cost, new_outside = stock_price(cell, cell.stock + change)
+                cost = cost + new_cost - old_cost
+                violation += item.unit_hours * (new_outside - old_outside)
+                more_stored = max(cell.stock + change, 0.0) - max(cell.stock, 0.0)
+                plant.warehouse[t].change += item.space * more_stored
+            elif t >= item.last_changed:
+                break
+    if plant.has_warehouse:
+        for t in range(plant.horizon):
+            space = plant.warehouse[t]
+            violation += overfill(plant, space, space.change) - overfill(plant, space, 0.0)
+    return cost, violation
+
+
+@kernel
+def settle_stock(plant: Plant, plan: Sequences, keep: bool) -> None:
+    """Add the priced changes to the stock, or forget them."""
+    for n in range(plan.counts[0].touched):
+        i = plan.touched[n]
+        item = plant.items[i]
+        change = 0.0
+        for t in range(item.first_changed, plant.horizon if keep else item.last_changed + 1):
+            cell = plant.cells[i, t]
+            change += cell.change
+            cell.change = 0.0
+            if keep:
+                cell.stock += change
+        item.first_changed = NONE
+    plan.counts[0].touched = 0
+    if plant.has_warehouse:
+        for t in range(plant.horizon):
+            if keep:
+                plant.warehouse[t].level += plant.warehouse[t].change
+            plant.warehouse[t].change = 0.0
+
+
+@kernel
+def more_blocks(edit: Edit) -> int:
+    return edit.count - (edit.end - edit.first)
+
+
+@kernel
+def carry_out(plant: Plant, plan: Sequences, e: int) -> None:
+    """Put a priced edit's blocks into the sequence."""
+    edit = plan.edits[e]
+    m = edit.machine
+    machine = plant.machines[m]
+    more = more_blocks(edit)
+    if more > 0:
+        for j in range(machine.block_count - 1, edit.end - 1, -1):
+            plan.blocks[m, j + more] = plan.blocks[m, j]
+    elif more < 0:
+        for j in range(edit.end, machine.block_count):
+            plan.blocks[m, j + more] = plan.blocks[m, j]
+    for k in range(edit.count):
+        plan.blocks[m, edit.first + k] = plan.drafts[e, k]
+    machine.block_count += more
