@@ -8,6 +8,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from lotwise.core.errors import InputError, unknown
+from lotwise.core.tolerances import LARGEST
 
 Count = Annotated[int, (1, 10**9)]
 Seed = Annotated[int, (0, 2**63)]
@@ -34,9 +35,11 @@ def options_of(function: Callable[..., Any]) -> dict[str, tuple[Any, Any]]:
 def checked_options(
     method: str, function: Callable[..., Any], given: Mapping[str, object]
 ) -> dict[str, Any]:
-    known, options = options_of(function), {}
+    known = options_of(function)
+    options = {}
     for spelling, value in given.items():
-        if (name := spelling.replace("-", "_")) not in known:
+        name = spelling.replace("-", "_")
+        if name not in known:
             raise unknown(f"option of {method},", spelling, known)
         if value is not None:
             options[name] = checked(name, value, known[name][0])
@@ -55,7 +58,8 @@ def checked(name: str, value: Any, kind: Any) -> Any:
 
 
 def describe(kind: Any) -> str:
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin is Literal:
         return " or ".join(arguments)
     if origin is Sequence:
@@ -65,7 +69,7 @@ def describe(kind: Any) -> str:
         if arguments[0] is int:
             return f"a whole number from {low} " + ("up" if high >= 10**9 else f"to {high:,}")
         if low:
-            return "a positive number" + f" up to {high}" * (high < 1e30)
+            return f"a positive number up to {high}" if high < LARGEST else "a positive number"
         return f"a number from {low} to {high}"
     return "true or false"
 
@@ -77,7 +81,8 @@ def _without_none(kind: Any) -> Any:
 
 
 def _convert(value: Any, kind: Any) -> Any:
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin is Literal:
         return arguments[arguments.index(value)]
     if origin is Sequence:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lotwise.core.tolerances import ROUNDING
 from lotwise.core.values import Floats, figure
 from lotwise.core.verdict import Verdict
 
@@ -26,7 +27,7 @@ class Tolerance:
 
 def half_digit(values: Floats) -> float:
     """Half the last decimal, taken as the second at least. Seven or more count as exact."""
-    error = 1e-14 * np.abs(values)
+    error = 10 * ROUNDING * np.abs(values)
     for decimals in range(2, 7):
         if (np.abs(values - np.round(values, decimals)) <= error).all():
             return 0.5 * 10.0**-decimals

@@ -173,11 +173,13 @@ class Search:
 
         It stalls when `watch()`, by default the best cost, has not fallen for `patience` steps.
         """
-        lowest, since = math.inf, 0
+        lowest = math.inf
+        since = 0
         for step in itertools.count() if iterations is None else range(iterations):
             value = watch() if watch else self.best
             if value < lowest * (1 - LEAST_GAIN):
-                lowest, since = value, step
+                lowest = value
+                since = step
             if not self.remaining or (patience is not None and step - since > patience):
                 return
             self.iteration += 1

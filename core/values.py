@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwise.core.errors import InputError
-from lotwise.core.tolerances import LARGEST, SMALLEST
+from lotwise.core.tolerances import LARGEST, PROOF_GAP, SMALLEST
 
+# Outside these, a number is written with an exponent.
+SMALLEST_PLAIN = 1e-4
+LARGEST_PLAIN = 1e15
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 
@@ -104,7 +107,8 @@ def tidied(values: Floats, error: Floats | float) -> Floats:
     """
     # On a grid a thousand errors wide, a value is seldom near a point by chance.
     decimals = np.floor(-np.log10(1000 * np.maximum(error, SMALLEST)))
-    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
+    up = 10.0 ** np.maximum(decimals, 0)
+    down = 10.0 ** np.maximum(-decimals, 0)
     short = np.round(values * up / down) * down / up + 0.0
     whole = np.round(values) + 0.0
     values = np.where((np.abs(whole - values) <= error) & (error < 0.1), whole, values)
@@ -113,7 +117,7 @@ def tidied(values: Floats, error: Floats | float) -> Floats:
 
 def figure(value: Any) -> str:
     """A number for people: five significant digits, and no exponent at everyday sizes."""
-    if value == 0 or not 1e-4 <= abs(value) < 1e15:
+    if value == 0 or not SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
         return f"{value + 0.0:.5g}"
     decimals = max(0, 4 - math.floor(math.log10(abs(value))))
     text = f"{value:,.{decimals}f}"
@@ -127,10 +131,10 @@ def money(value: float) -> str:
 def rounded_up(value: float) -> str:
     """A least value for people: it is still enough when typed back in."""
     step = 10.0 ** (math.floor(math.log10(value)) - 4)
-    return f"{math.ceil(value / step - 1e-8) * step:.10g}"
+    return f"{math.ceil(value / step - PROOF_GAP) * step:.10g}"
 
 
 def rounded_down(value: float) -> str:
     """The same for a greatest value."""
     step = 10.0 ** (math.floor(math.log10(value)) - 4)
-    return f"{math.floor(value / step + 1e-8) * step:.10g}"
+    return f"{math.floor(value / step + PROOF_GAP) * step:.10g}"

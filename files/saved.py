@@ -120,7 +120,8 @@ class SavedFiles:
         )
 
     def _rollout(self, data: Mapping[str, Any]) -> Rollout:
-        problem, plan = self._build(data["problem"]), RUN_LIST.from_dict(data)
+        problem = self._build(data["problem"])
+        plan = RUN_LIST.from_dict(data)
         pallets = dict(zip(problem.items, problem.lot_multiple.tolist()))
         runs = [
             replace(run, pallets=in_pallets(run.quantity, pallets.get(run.item, 0)))

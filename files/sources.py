@@ -30,7 +30,8 @@ _LABELS = {"item", "period", "uom"}
 
 def read_problem(sources: Sequence[Any], formats: Sequence[Format], settings: Settings) -> Problem:
     """The problem carries the notes of what was ignored and assumed."""
-    headers, first = Headers(PROBLEM, settings.columns), sources[0]
+    headers = Headers(PROBLEM, settings.columns)
+    first = sources[0]
     with notes.collecting() as noted:
         found = _grids(sources, headers, settings, SavedFiles(formats))
         if not isinstance(found, list):
@@ -54,11 +55,13 @@ def _grids(sources: Sequence[Any], headers: Headers, settings: Settings, saved: 
     grids: list[Grid] = []
     for n, source in enumerate(sources):
         own = replace(settings, sheet=None) if n else settings
-        for each in (files := files_of(source)):
+        files = files_of(source)
+        for each in files:
             if each is not source and _unwanted(str(each), each.stem, settings):
                 continue
             name = f"table {n + 1}" if len(sources) > 1 else "the table"
-            if isinstance(found := grids_of(each, name, headers, own, saved.unpack), list):
+            found = grids_of(each, name, headers, own, saved.unpack)
+            if isinstance(found, list):
                 grids += found
             elif each is not source and len(files) > 1:
                 notes.ignore(f"{each} is a file that lotwise saved, and is not used.")
@@ -78,7 +81,8 @@ def _unwanted(name: str, title: str, settings: Settings) -> bool:
 
 
 def _saved_problem(found: Any, settings: Settings) -> Problem:
-    if not isinstance(problem := getattr(found, "problem", found), Problem):
+    problem = getattr(found, "problem", found)
+    if not isinstance(problem, Problem):
         raise InputError("This is a schedule or a verdict, and a problem is needed here.")
     if settings.columns or settings.values or settings.ignore or settings.bucket:
         raise InputError(
@@ -88,7 +92,8 @@ def _saved_problem(found: Any, settings: Settings) -> Problem:
 
 
 def _tables(grids: list[Grid], headers: Headers, settings: Settings) -> list[Table]:
-    tables, kept = list[Table](), grids
+    tables = list[Table]()
+    kept = grids
     if len(grids) > 1:
         kept = [grid for grid in grids if not _unwanted(grid.name, grid.title, settings)]
         squares = {grid: matrices(grid, headers.of_table(grid.title)) for grid in kept}
@@ -169,7 +174,8 @@ def _set_values(tables: list[Table], settings: Settings) -> None:
     for name, value in settings.values.items():
         meaning = lead.headers.known(name)
         for table in (table for table in tables if not is_changeovers(table)):
-            if (column := table.named.get(meaning.column)) and column.position != ABOVE:
+            column = table.named.get(meaning.column)
+            if column and column.position != ABOVE:
                 raise InputError(
                     f"--set {name}: {table.name} has that column already, {column.header!r}."
                 )
@@ -203,7 +209,8 @@ def read_schedule(
 ) -> Any:
     """A table of runs is a run list if it has dates, or if `settings.once` says so."""
     own = next(each for each in formats if isinstance(problem, each.problem.type))
-    headers, found = Headers(SCHEDULE, settings.columns), source
+    headers = Headers(SCHEDULE, settings.columns)
+    found = source
     if not isinstance(source, Schedule | Result | Verdict):
         found = grids_of(source, "the table", headers, settings, SavedFiles(formats).unpack)
     if isinstance(found, list):
@@ -222,7 +229,8 @@ def read_schedule(
 
         edits.check_other_sheets(found, grid, costs_as_saved)
         return schedule
-    if not isinstance(schedule := getattr(found, "schedule", found), Schedule):
+    schedule = getattr(found, "schedule", found)
+    if not isinstance(schedule, Schedule):
         raise InputError("This holds no schedule: give a result, or a table of runs or lots.")
     return own.adopt(schedule, problem)
 

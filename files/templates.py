@@ -114,7 +114,7 @@ TEMPLATES: dict[str, dict[str, Rows]] = {
                 *_TIMES,
             ],
             *(
-                [item, t, demand, 150, 1, 0, 20 * (t == 1), 10, 50, 10, None, None, 44, 3, 12]
+                [item, t, demand, 150, 1, 0, 20 if t == 1 else 0, 10, 50, 10, None, None, 44, 3, 12]
                 for item, demands in _DEMAND.items()
                 for t, demand in enumerate(demands, 1)
             ),

@@ -12,14 +12,16 @@ Crossover = Literal["uniform", "two-point"]
 
 def crossed(rng: np.random.Generator, parents: Ints, rate: float, kind: Crossover) -> Ints:
     """Neighbouring rows swap genes, each pair with probability `rate`."""
-    pairs, length = len(parents) // 2, parents.shape[1]
+    pairs = len(parents) // 2
+    length = parents.shape[1]
     if kind == "uniform":
         swap = rng.random((pairs, length)) < 0.5
     else:
         cuts = rng.integers(length + 1, size=(2, pairs, 1))
         swap = (np.arange(length) >= cuts[0]) != (np.arange(length) >= cuts[1])
     swap &= rng.random((pairs, 1)) < rate
-    left, right = parents[0 : 2 * pairs : 2], parents[1 : 2 * pairs : 2]
+    left = parents[0 : 2 * pairs : 2]
+    right = parents[1 : 2 * pairs : 2]
     children = [np.where(swap, right, left), np.where(swap, left, right), parents[2 * pairs :]]
     return np.vstack(children)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwise.core.tolerances import ARITHMETIC
 from lotwise.core.values import Floats, Ints
 
 
@@ -30,5 +31,5 @@ def stochastic_remainder(rng: np.random.Generator, chances: Floats, count: int) 
     """A shuffled pool: each member's whole expected copies, then draws without replacement."""
     whole, remainder = np.divmod(chances * count, 1)
     sure = np.repeat(np.arange(len(chances)), whole.astype(int))
-    lucky = np.argsort(rng.exponential(size=len(chances)) / (remainder + 1e-12))
+    lucky = np.argsort(rng.exponential(size=len(chances)) / (remainder + ARITHMETIC))
     return rng.permutation(np.concatenate([sure, lucky[: count - len(sure)]]))

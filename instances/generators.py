@@ -40,7 +40,8 @@ def random_cyclic(items: int, utilization: float = 0.9, *, seed: int = 0) -> Cyc
         utilization: The share of the machine's time that production takes.
         seed: The seed of the random numbers.
     """
-    names, rng = item_names(items), seeded(seed)
+    names = item_names(items)
+    rng = seeded(seed)
     count = len(names)
     demand = 100 * 10 ** rng.random(count)
     problem = CyclicProblem(
@@ -71,10 +72,12 @@ def random_line(
             room for a wheel.
         seed: The seed of the random numbers.
     """
-    names, rng = item_names(items), seeded(seed)
+    names = item_names(items)
+    rng = seeded(seed)
     count = len(names)
     check_changeover_size(count)
-    family, shade = rng.integers(max(2, round(count**0.5)), size=count), rng.random(count)
+    family = rng.integers(max(2, round(count**0.5)), size=count)
+    shade = rng.random(count)
     rinse = 0.01 + 0.1 * np.maximum(shade[:, None] - shade, 0)
     wash = rng.uniform(0.12, 0.35, (family.max() + 1,) * 2)[np.ix_(family, family)]
     times = np.where(family[:, None] == family, rinse, wash) * (1 - np.eye(count))
@@ -118,9 +121,11 @@ def random_grouped(items: int = 5, level: Level = "medium", *, seed: int = 0) ->
     if items not in _GROUPED:
         raise InputError(f"items must be 5, 15 or 25, as in the paper, not {items!r}.")
     low, high = _UTILIZATION[checked("level", level, Level)]
-    (count, demands, rates), rng = _GROUPED[items], seeded(seed)
+    count, demands, rates = _GROUPED[items]
+    rng = seeded(seed)
     while True:
-        demand, rate = rng.uniform(*demands, items), rng.uniform(*rates[level], items)
+        demand = rng.uniform(*demands, items)
+        rate = rng.uniform(*rates[level], items)
         if low <= (demand / rate).sum() <= high:
             break
     group = np.sort(np.arange(-items, 0) % count)
@@ -146,7 +151,8 @@ def random_catalogue(items: int, periods: int = 52, *, seed: int = 0) -> Dynamic
         periods: The number of periods.
         seed: The seed of the random numbers.
     """
-    names, rng = item_names(items), seeded(seed)
+    names = item_names(items)
+    rng = seeded(seed)
     shape = (len(names), checked("periods", periods, Annotated[int, (1, 10**7)]))
     return DynamicProblem(
         demand=rng.integers(1, 200, shape) * (rng.random(shape) < 0.8),
@@ -172,12 +178,13 @@ def random_capacitated(
         utilization: How full the machine is, as above.
         seed: The seed of the random numbers.
     """
-    names, rng = item_names(items), seeded(seed)
+    names = item_names(items)
+    rng = seeded(seed)
     shape = (len(names), checked("periods", periods, _Items))
     demand = rng.integers(0, 181, shape)
     demand[:, :4] *= rng.random(shape)[:, :4] >= 0.25
     setup_time = rng.integers(1, 6, (shape[0], 1)) * 10
-    needed = (demand + setup_time * (demand > 0)).sum(axis=0)
+    needed = (demand + np.where(demand > 0, setup_time, 0)).sum(axis=0)
     capacity = max(needed.mean() / checked("utilization", utilization, Positive), needed[0])
     return DynamicProblem(
         demand=demand,

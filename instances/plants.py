@@ -32,13 +32,16 @@ def random_plant(
         utilization: The share of the lines' time that production takes, without setups.
         seed: The seed of the random numbers.
     """
-    names, rng = item_names(items), seeded(seed)
+    names = item_names(items)
+    rng = seeded(seed)
     count, span = (
         checked(name, value, Annotated[int, (1, 10**4)])
         for name, value in (("machines", machines), ("periods", periods))
     )
-    check_size(count, size := len(names), span, True)
-    home, lines = np.arange(size) % count, np.arange(count)[:, None]
+    size = len(names)
+    check_size(count, size, span, True)
+    home = np.arange(size) % count
+    lines = np.arange(count)[:, None]
     second = np.where(rng.random(size) < 0.6, rng.integers(count, size=size), home)
     mean = 200 * 10 ** rng.random(size)
     season = 1 + 0.25 * np.sin(2 * np.pi * (np.arange(span) / 26 + rng.random((size, 1))))

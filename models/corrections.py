@@ -17,7 +17,9 @@ class Corrections:
     """Each number is its typed value plus a step times (up - down), so all are judged alike."""
 
     def __init__(self) -> None:
-        self._program, self._typed, self._steps = Program(), list[float](), list[float]()
+        self._program = Program()
+        self._typed = list[float]()
+        self._steps = list[float]()
         self.impossible = False
 
     def number(
@@ -43,7 +45,8 @@ class Corrections:
         """Ask that the weighted sum of the corrected numbers lies from `low` to `high`."""
         parts = [weight * self._typed[j] for j, weight in terms.items()]
         weights = {j: weight * self._steps[j] for j, weight in terms.items() if weight}
-        now, scale = math.fsum(parts), max(map(abs, weights.values()), default=1.0)
+        now = math.fsum(parts)
+        scale = max(map(abs, weights.values()), default=1.0)
         error = ROUNDING / 4 * sum(map(abs, parts))
         low, high = (0.0 if abs(end - now) <= error else end - now for end in (low, high))
         row = {

@@ -42,12 +42,15 @@ class _Tableau:
         child = _Tableau(
             dict(self.rows), self.prices, self.values[:], self.lower[:], self.upper[:], self.cost
         )
-        child.lower[column], child.upper[column] = lower, upper
+        child.lower[column] = lower
+        child.upper[column] = upper
         return child
 
     def optimise(self, cutoff: Any, search: Search) -> bool:
         """The dual simplex method with Bland's rule. False if nothing costs under `cutoff`."""
-        values, lower, upper = self.values, self.lower, self.upper
+        values = self.values
+        lower = self.lower
+        upper = self.upper
         while self.cost < cutoff:
             search.check_time()
             outside = [i for i in self.rows if not lower[i] <= values[i] <= upper[i]]
@@ -86,7 +89,8 @@ def _substituted(row: Row, column: int, definition: Row) -> Row:
     result = dict(row)
     factor = result.pop(column)
     for j, weight in definition.items():
-        if total := result.get(j, 0) + factor * weight:
+        total = result.get(j, 0) + factor * weight
+        if total:
             result[j] = total
         else:
             del result[j]
@@ -113,17 +117,21 @@ def run_rational(program: Program, search: Search, cutoff: float = math.inf) -> 
     whole = [j for j, is_whole in enumerate(program.whole) if is_whole]
     # Yes-or-no decisions come first: with those made, the rest is nearly settled.
     whole.sort(key=lambda j: program.upper[j] > 1)
-    nodes, best, lowest = [_first_tableau(program)], None, fraction(cutoff)
+    nodes = [_first_tableau(program)]
+    best = None
+    lowest = fraction(cutoff)
     if any(low > high for low, high in zip(nodes[0].lower, nodes[0].upper)):
         return Answer("infeasible")
     try:
         for _ in range(MOST_NODES):
             if not nodes:
                 break
-            works, node = nodes[-1].optimise(lowest, search), nodes.pop()
+            works = nodes[-1].optimise(lowest, search)
+            node = nodes.pop()
             j = next((j for j in whole if node.values[j].denominator > 1), None)
             if works and j is None:
-                best, lowest = node, node.cost
+                best = node
+                lowest = node.cost
             elif works and j is not None:
                 below = math.floor(node.values[j])
                 sides = [(node.lower[j], below), (below + 1, node.upper[j])]

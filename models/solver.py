@@ -139,7 +139,8 @@ class Solver:
     def set_bounds(self, variables: list[Any], lower: Iterable[Any], upper: Iterable[Any]) -> None:
         for variable, low, high in zip(variables, lower, upper):
             column = self.column(variable)
-            self.program.lower[column], self.program.upper[column] = float(low), float(high)
+            self.program.lower[column] = float(low)
+            self.program.upper[column] = float(high)
 
     def relaxation(self, variables: list[Any], time_limit: float) -> tuple[float, Floats] | None:
         """The linear relaxation's optimum and these variables' values in it, if it is solved."""
@@ -158,7 +159,8 @@ class Solver:
         **options: Any,
     ) -> Solved:
         """With HiGHS. `warm_start` offers it the values that the integer variables hold now."""
-        if not self._read_in_time(search := Search(time_limit)):
+        search = Search(time_limit)
+        if not self._read_in_time(search):
             return Solved("undecided")
         start = {
             column: variable.value
@@ -171,7 +173,8 @@ class Solver:
 
     def solve_in_fractions(self, time_limit: float, cutoff: float = math.inf) -> Solved:
         """Without any tolerance, and slowly. "infeasible" means: nothing costs under `cutoff`."""
-        if not self._read_in_time(search := Search(time_limit)):
+        search = Search(time_limit)
+        if not self._read_in_time(search):
             return Solved("undecided")
         return self._loaded(run_rational(self.program, search, cutoff), False, False)
 

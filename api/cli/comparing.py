@@ -41,7 +41,8 @@ def compare(
     from lotwise.files.saved import FORMAT
     from lotwise.views.terminal import print_trials, progress_line
 
-    problems, unread = [], []
+    problems = []
+    unread = []
     for source in sources:
         try:
             problems.append(flags.load(source, reading))
@@ -101,7 +102,9 @@ def reproduce(
         raise unknown("paper", paper, PAPERS)
     found = {}
     for name in [paper.lower()] if paper else PAPERS:
-        printed, rows, omitted = published(name), [], {}
+        printed = published(name)
+        rows = []
+        omitted = {}
         with progress_line(f"Recomputing {name}") as update:
             for row in PAPERS[name](printed, full):
                 if isinstance(row, Omitted):

@@ -132,7 +132,8 @@ def failed_trial(problem: str, method: str, seed: int, error: LotwiseError) -> T
 
 
 def _applicable(problem: Problem) -> list[Method]:
-    rows, refusal = [], None
+    rows = []
+    refusal = None
     for method in METHODS:
         if method.kind == problem.kind and not method.on_request:
             try:

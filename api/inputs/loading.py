@@ -128,7 +128,8 @@ def _settings(given: dict[str, Any]) -> Settings:
 
 
 def _bundled(name: str, more: Sequence[Any], settings: Settings) -> Problem:
-    if not (instance := INSTANCES.get(name.lower())):
+    instance = INSTANCES.get(name.lower())
+    if not instance:
         if os.path.exists(name):
             return read_problem([name, *more], FORMATS, settings)
         close = get_close_matches(name, INSTANCES, n=1)

@@ -56,7 +56,8 @@ def bound(problem: Any) -> Bounds:
     with with_reading_notes(problem):
         require_no_conflict(problem)
         best = line_bound(problem, Search(SECONDS))
-    tcl, fixed = bounds.tcl(problem), safety_cost(problem)
+    tcl = bounds.tcl(problem)
+    fixed = safety_cost(problem)
     return Bounds(
         independent=bounds.independent_cost(problem) + fixed,
         tcl=tcl.cost + fixed,

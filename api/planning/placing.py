@@ -62,7 +62,8 @@ class Placing:
             raise InputError(f"{flag} needs --start, the date and time at which the list begins.")
         running = plan.running if self.running is None else str(self.running)
         if running is not None:
-            if (i := label_index(problem.items).get(label_key(running))) is None:
+            i = label_index(problem.items).get(label_key(running))
+            if i is None:
                 raise unknown("item for --running,", running, problem.items)
             running = problem.items[i]
         runs = tuple(_timed(run, calendar, plan.calendar) for run in plan.runs)
@@ -71,7 +72,9 @@ class Placing:
         ), assumed
 
     def _calendar(self, problem: CyclicProblem, plan: RunList) -> tuple[Calendar, list[str]]:
-        start, shifts, assumed = local_time(self.start, "--start"), texts(self.shifts), []
+        start = local_time(self.start, "--start")
+        shifts = texts(self.shifts)
+        assumed = []
         if not shifts:
             shifts = (_usual_shift(problem, start),)
             assumed.append(f"No --shifts are given, so the machine is taken to work {shifts[0]}.")
@@ -80,7 +83,8 @@ class Placing:
             raise InputError(
                 "A table in shifts cannot be set against a calendar. Give it in hours."
             )
-        if not (hours := working_hours(problem.time_unit, known)):
+        hours = working_hours(problem.time_unit, known)
+        if not hours:
             raise InputError(
                 f"To set {problem.time_unit}s against a calendar, give --days-per-year."
             )
@@ -95,14 +99,14 @@ class Placing:
             return self.horizon and checked("horizon", self.horizon, Positive)
         if self.horizon is not None:
             raise InputError("Give --horizon or --weeks, not both.")
-        if (weeks := checked("weeks", self.weeks, Positive)) > MOST_WEEKS:
+        weeks = checked("weeks", self.weeks, Positive)
+        if weeks > MOST_WEEKS:
             raise InputError(f"--weeks may be up to {MOST_WEEKS}, not {weeks:g}.")
         if calendar:
             return calendar.working_time(calendar.start + timedelta(weeks=weeks))
         known: dict[str, Any] = dict(problem.calendar)
-        length = (clock := Clock(problem.time_unit, Settings(**known))).ratio(
-            "week", "The horizon", "--weeks"
-        )
+        clock = Clock(problem.time_unit, Settings(**known))
+        length = clock.ratio("week", "The horizon", "--weeks")
         clock.check()
         return float(weeks * length)
 
@@ -118,7 +122,8 @@ def _local_zone() -> str | None:
 
 
 def _usual_shift(problem: CyclicProblem, start: datetime) -> str:
-    hours, days = problem.calendar.get("hours_per_day", 24), problem.calendar.get("days_per_week")
+    hours = problem.calendar.get("hours_per_day", 24)
+    days = problem.calendar.get("days_per_week")
     if not days and (yearly := problem.calendar.get("days_per_year")):
         days = max(round(yearly / 52), 1)
     if days and days % 1:

@@ -19,6 +19,7 @@ from lotwise.core.rollout.result import Rollout
 from lotwise.core.rollout.run_list import RunList
 from lotwise.core.rollout.unavoidable import least_lots, proof_of_shortage
 from lotwise.core.search import Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
 from lotwise.inputs.loading import load_schedule
 from lotwise.planning.placing import Placing
@@ -26,7 +27,8 @@ from lotwise.planning.solving import INTERRUPTED, solve
 from lotwise.planning.verifying import verify
 
 SECONDS = 20.0  # By default. The searches count their steps, and mostly end well before.
-MOST_ITEMS, MOST_RUNS = 500, 100_000
+MOST_ITEMS = 500
+MOST_RUNS = 100_000
 WITHIN = 0.01  # A wheel that is found for a rollout is the simplest within this of the cheapest.
 ITERATIONS_PER_ITEM = 100
 
@@ -125,7 +127,7 @@ def _require_room(problem: CyclicProblem) -> None:
     if len(problem) > MOST_ITEMS:
         raise InputError(f"A rollout may have {MOST_ITEMS} items, and this has {len(problem):,}.")
     lots = least_lots(problem)
-    for i in np.flatnonzero(lots * (1 - problem.load) > most_stock(problem) * (1 + 1e-9)).tolist():
+    for i in np.flatnonzero(lots * (1 - problem.load) > most_stock(problem) * (1 + SLACK)).tolist():
         raise InfeasibleError(
             f"Item {problem.items[i]!r}: its smallest lot in whole multiples is {figure(lots[i])}, "
             f"which needs {ceiling_for(problem, i, lots[i] / problem.demand_rate[i])}."
@@ -137,7 +139,8 @@ def _about(wheel: CyclicSchedule, cost: float) -> dict[str, Any]:
 
 
 def _given(problem: CyclicProblem, source: Any) -> tuple[CyclicSchedule, dict[str, Any], list[str]]:
-    refusal, hint = "This is no wheel for this problem.", "Solve again, or leave the wheel out."
+    refusal = "This is no wheel for this problem."
+    hint = "Solve again, or leave the wheel out."
     try:
         wheel = load_schedule(source, problem)
         verdict = verify(problem, wheel) if isinstance(wheel, CyclicSchedule) else None
@@ -158,10 +161,12 @@ def _found(
 ) -> tuple[CyclicSchedule, dict[str, Any], list[str]]:
     """If it can be, a wheel whose lots are at least a pallet, and leave room for one more."""
     # The rest of the time is kept for the run list, however long this takes.
-    seconds, search.time_limit = 0.6 * search.time_limit, 0.4 * search.time_limit
+    seconds = 0.6 * search.time_limit
+    search.time_limit = 0.4 * search.time_limit
     options: dict[str, Any] = {"seed": seed, "within": WITHIN, "time_limit": seconds}
     options["iterations"] = min(ITERATIONS_PER_ITEM * len(problem), 2000)
-    result, began = None, search.elapsed
+    result = None
+    began = search.elapsed
     if problem.uses("lot_multiple"):
         room = most_stock(problem) - problem.lot_multiple * (1 - problem.load)
         with suppress(InfeasibleError, InputError, UndecidedError):

@@ -12,6 +12,7 @@ from lotwise.core.options import Positive, checked
 from lotwise.core.result import Problem
 from lotwise.core.rollout.run_list import RunList
 from lotwise.core.search import Search
+from lotwise.core.tolerances import LARGEST
 from lotwise.core.verdict import Verdict
 from lotwise.files.reading.notes import Notes
 from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit, first_fit_check
@@ -70,7 +71,7 @@ def verify(
     if schedule is not None and multipliers is None and basic_period is None:
         kind = kind_of(problem)
         if tolerance is not None:
-            tolerance = checked("tolerance", tolerance, Annotated[float, (0, 1e30)])
+            tolerance = checked("tolerance", tolerance, Annotated[float, (0, LARGEST)])
         schedule = load_schedule(schedule, problem, once=bool(placing))
         if isinstance(schedule, RunList):
             plan, assumed = placing.applied(problem, schedule)

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import Step, machine_order, runs_by_item, stock_curve
 from lotwise.core.cyclic.schedule import CyclicSchedule
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats
 from lotwise.kinds.cyclic.summary import changeover_time
 from lotwise.kinds.kind import Details
@@ -28,16 +29,18 @@ CLASH: dict[str, Any] = {"facecolor": "#D55E0033", "edgecolor": "#A03000", "hatc
 
 def wrapped(start: float, length: float, cycle: float) -> list[tuple[float, float]]:
     """A stretch of time as (start, length) pieces within the cycle."""
-    start, length = round(start / cycle, 9) % 1 * cycle, min(length, cycle)
+    start = round(start / cycle, 9) % 1 * cycle
+    length = min(length, cycle)
     over = start + length - cycle
-    return [(start, length - over), (0, over)] if over > 1e-9 * cycle else [(start, length)]
+    return [(start, length - over), (0, over)] if over > SLACK * cycle else [(start, length)]
 
 
 def gantt(
     problem: CyclicProblem, timeline: CyclicSchedule, clashes: Clashes = (), ax: Axes | None = None
 ) -> Axes:
     ax, count = canvas.lanes(ax, problem.items, "Gantt chart")
-    steps, cycle = machine_order(problem, timeline), timeline.cycle_length
+    steps = machine_order(problem, timeline)
+    cycle = timeline.cycle_length
     for i in range(count):
         own = [step for step in steps if step.item == i]
         setups = [(s.run.start - s.setup_time, s.setup_time) for s in own if s.setup_time]
@@ -50,7 +53,8 @@ def gantt(
     by_position = {step.position: step for step in steps}
     for first, second in clashes[:MOST_CLASHES]:
         _draw_clash(ax, by_position[first], by_position[second], cycle, count)
-    canvas.legend(ax, handles=handles + [Patch(**CLASH, label="clash")] * bool(clashes))
+    clash = [Patch(**CLASH, label="clash")] if clashes else []
+    canvas.legend(ax, handles=handles + clash)
     canvas.time_axis(ax, cycle, problem.time_unit)
     ax.grid(axis="x", color=PALE, linewidth=0.6)
     return ax
@@ -74,12 +78,13 @@ def _stock_levels(
     for runs, demand, safety in zip(by_item, problem.demand_rate, problem.safety_stock):
         curve = stock_curve(runs, demand, cycle)
         times = np.unique([0, cycle, *curve.times % cycle])
-        yield times, curve.at(times) + safety * (demand > 0)
+        yield times, curve.at(times) + (safety if demand > 0 else 0)
 
 
 def _loads(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> Loads:
     period = details.get("basic_period")
-    steps, cycle = machine_order(problem, schedule), schedule.cycle_length
+    steps = machine_order(problem, schedule)
+    cycle = schedule.cycle_length
     most = max(Counter(step.item for step in steps).values(), default=1)
     edges = np.linspace(0, cycle, (max(1, round(cycle / period)) if period else most) + 1)
     totals = np.zeros((2, len(edges) - 1))
@@ -93,7 +98,8 @@ def _loads(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -
 
 
 def _panels(problem: CyclicProblem, subject: Any) -> list[Panel]:
-    given, tall = (problem, subject.schedule), canvas.lanes_height(len(problem))
+    given = (problem, subject.schedule)
+    tall = canvas.lanes_height(len(problem))
     found = [
         Panel("Gantt chart", tall, partial(gantt, *given, getattr(subject, "clashes", ()))),
         Panel("Stock", tall, partial(stock_chart, CHARTS, *given)),

@@ -28,7 +28,8 @@ MOST_NODES_IN_REPORT = 30  # Unasked, the network is shown only while each arc c
 
 
 def lots(problem: DynamicProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
-    made, title = plan.quantities(problem), "Lots and demand"
+    made = plan.quantities(problem)
+    title = "Lots and demand"
     alone = len(problem.items) == 1
     ax, count = (
         (canvas.axes(ax, 3.2, title), 1) if alone else canvas.lanes(ax, problem.items, title)
@@ -68,12 +69,15 @@ def network(problem: DynamicProblem, item: str | None = None, ax: Axes | None = 
     costs = {(t, u): cost for _, t, u, cost in arcs(own)}
     nodes = sorted({0, last, *np.flatnonzero(optimal_quantities(own, net_demand(own))).tolist()})
     path = list(zip(nodes, nodes[1:]))
-    of_item = f" of {canvas.label(own.items[0])}" * (len(problem.items) > 1)
+    of_item = f" of {canvas.label(own.items[0])}" if len(problem.items) > 1 else ""
     ax = canvas.axes(ax, 3.8, f"Shortest path{of_item}: {figure(sum(costs[a] for a in path))}")
-    turn, lines = np.linspace(0, np.pi, 40), {}
+    turn = np.linspace(0, np.pi, 40)
+    lines = {}
     for t, u in costs:
-        chosen, height = (t, u) in path, np.sqrt((u - t) / last)
-        xs, ys = (t + u) / 2 - (u - t) / 2 * np.cos(turn), height * np.sin(turn)
+        chosen = (t, u) in path
+        height = np.sqrt((u - t) / last)
+        xs = (t + u) / 2 - (u - t) / 2 * np.cos(turn)
+        ys = height * np.sin(turn)
         style: dict[str, Any] = {"color": GREY, "linewidth": 0.5, "alpha": min(0.6, 5 / last)}
         (lines[chosen],) = ax.plot(
             xs, ys, **({"color": RED, "linewidth": 2.5, "zorder": 3} if chosen else style)
@@ -100,12 +104,13 @@ def _stock_levels(problem: DynamicProblem, plan: LotPlan) -> Iterator[tuple[Floa
 def _loads(problem: DynamicProblem, plan: LotPlan, details: Details) -> Loads:
     made = plan.quantities(problem)
     production = (problem.unit_time * made).sum(axis=0)
-    setups = (problem.setup_time * (made > 0)).sum(axis=0)
+    setups = np.where(made > 0, problem.setup_time, 0).sum(axis=0)
     return Loads(problem.periods, production, setups, problem.capacity)
 
 
 def _panels(problem: DynamicProblem, subject: Any) -> list[Panel]:
-    given, (items, periods) = (problem, subject.schedule), problem.shape
+    given = (problem, subject.schedule)
+    items, periods = problem.shape
     tall = canvas.lanes_height(items)
     found = [
         Panel("Lots and demand", max(tall, 3.2), partial(lots, *given)),

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from lotwise.core.tolerances import SMALLEST
 from lotwise.plots import canvas
 from lotwise.plots.canvas import BLUE, ORANGE
 from lotwise.plots.charts import Loads
@@ -10,7 +11,8 @@ from lotwise.plots.charts import Loads
 
 def load_chart(loads: Loads, ax: Axes | None = None) -> Axes:
     periods, making, setting_up, limit = loads
-    ax, edges = canvas.axes(ax, 3.2, "Period loads"), np.arange(len(periods) + 1) - 0.5
+    ax = canvas.axes(ax, 3.2, "Period loads")
+    edges = np.arange(len(periods) + 1) - 0.5
     ax.stairs(making, edges, fill=True, color=BLUE, label="production")
     ax.stairs(making + setting_up, edges, baseline=making, fill=True, color=ORANGE, label="setup")
     if len(periods) <= 120:
@@ -22,7 +24,7 @@ def load_chart(loads: Loads, ax: Axes | None = None) -> Axes:
         )
     ax.set(
         ylabel="Machine time",
-        ylim=(0, 1.08 * np.nanmax([*making + setting_up, *limit[np.isfinite(limit)], 1e-30])),
+        ylim=(0, 1.08 * np.nanmax([*making + setting_up, *limit[np.isfinite(limit)], SMALLEST])),
     )
     canvas.period_axis(ax, periods)
     canvas.legend(ax)

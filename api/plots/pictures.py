@@ -31,7 +31,8 @@ def picture(
     chosen: list[Panel], file_type: str, title: str = "", notes: Sequence[str] = ()
 ) -> bytes:
     heights = [panel.height for panel in chosen]
-    figure = Figure((WIDTH, sum(heights) + 0.4 * bool(title)), layout="constrained")
+    title_height = 0.4 if title else 0
+    figure = Figure((WIDTH, sum(heights) + title_height), layout="constrained")
     grid = figure.subplots(len(chosen), squeeze=False, height_ratios=heights)
     for panel, ax in zip(chosen, grid[:, 0]):
         panel.draw(ax=ax)

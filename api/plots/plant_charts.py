@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.plant.lots import hours, hours_used, lots_of, setups_of
 from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.tolerances import SMALLEST
 from lotwise.kinds.kind import Details
 from lotwise.plots import canvas
 from lotwise.plots import dynamic_charts as dynamic
@@ -25,15 +26,17 @@ MOST_NAMED, KEY_COLUMNS = 32, 4  # Items in the key.
 def gantt(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
     """Each period is as wide as its capacity, or its work if that is more. Idle time comes last."""
     ax, count = canvas.lanes(ax, problem.machines, "Gantt chart by machine")
-    lots, periods = lots_of(problem, plan), len(problem.periods)
+    lots = lots_of(problem, plan)
+    periods = len(problem.periods)
     used = hours_used(problem, lots)
     widths = np.maximum(
-        np.where(np.isinf(problem.capacity), 0, problem.capacity), np.maximum(used, 1e-30)
+        np.where(np.isinf(problem.capacity), 0, problem.capacity), np.maximum(used, SMALLEST)
     )
     times = np.column_stack(
         [setups_of(problem, lots).time, problem.unit_time[lots.routes] * lots.quantity]
     )
-    shares, clock = times / widths[lots.machine, lots.period, None], np.zeros(used.shape)
+    shares = times / widths[lots.machine, lots.period, None]
+    clock = np.zeros(used.shape)
     bars: list[list[Any]] = [[] for _ in problem.machines]
     for m, i, t, (setup, making) in zip(*lots.routes, shares.tolist()):
         start = t - 0.5 + clock[m, t]
@@ -68,20 +71,17 @@ def gantt(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
 
 def loads(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
     ax, count = canvas.lanes(ax, problem.machines, "Load against capacity")
-    (making, setting_up), edges = (
-        hours(problem, lots_of(problem, plan)),
-        np.arange(len(problem.periods) + 1) - 0.5,
-    )
+    making, setting_up = hours(problem, lots_of(problem, plan))
+    edges = np.arange(len(problem.periods) + 1) - 0.5
     for m in range(count):
-        used, limit = (
-            making[m] + setting_up[m],
-            np.where(np.isinf(problem.capacity[m]), np.nan, problem.capacity[m]),
-        )
+        used = making[m] + setting_up[m]
+        limit = np.where(np.isinf(problem.capacity[m]), np.nan, problem.capacity[m])
         scale = 0.85 / (np.nanmax([*used, *limit]) or 1)
         ax.stairs(used * scale - m, edges, baseline=-m, fill=True, color=ORANGE)
         ax.stairs(making[m] * scale - m, edges, baseline=-m, fill=True, color=BLUE)
         ax.stairs(limit * scale - m, edges, baseline=None, color="black", linestyle="--", zorder=3)
-        if (total := limit.sum()) > 0:
+        total = limit.sum()
+        if total > 0:
             canvas.lane_note(ax, m, f"{used.sum() / total:.0%} used")
     canvas.period_axis(ax, problem.periods)
     handles = [Patch(color=BLUE, label="production"), Patch(color=ORANGE, label="setup")]
@@ -97,7 +97,8 @@ def _total_loads(problem: PlantProblem, plan: LotPlan, details: Details) -> Load
 
 
 def _panels(problem: PlantProblem, subject: Any) -> list[Panel]:
-    given, tall = (problem, subject.schedule), 1.2 + 0.5 * min(len(problem.machines), 12)
+    given = (problem, subject.schedule)
+    tall = 1.2 + 0.5 * min(len(problem.machines), 12)
     key = 0.2 * (min(len(problem.items), MOST_NAMED) // KEY_COLUMNS + 1)
     return [
         Panel("Gantt chart", tall + key, partial(gantt, *given)),

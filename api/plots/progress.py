@@ -9,6 +9,8 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from lotwise.core.result import Result
 from lotwise.plots import canvas
 
+EARLIEST = 1e-4  # Seconds. A logarithmic axis has no 0.
+
 
 def convergence(
     results: Result | Iterable[Result] | Mapping[str, Result], *, ax: Axes | None = None
@@ -26,9 +28,9 @@ def convergence(
     ax = canvas.axes(ax, 3.2, "Convergence")
     styles = zip(named, cycle(canvas.PALETTE[:6]), cycle("osD^vP"))
     for (name, result), colour, marker in styles:
-        seconds = [max(point.seconds, 1e-4) for point in result.progress]
+        seconds = [max(point.seconds, EARLIEST) for point in result.progress]
         costs = [point.cost for point in result.progress]
-        ends = ([*seconds, max(result.seconds, *seconds, 1e-4)], [*costs, result.cost])
+        ends = ([*seconds, max(result.seconds, *seconds, EARLIEST)], [*costs, result.cost])
         ax.step(
             *ends,
             where="post",

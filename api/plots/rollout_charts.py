@@ -13,6 +13,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.rollout.replay import run_setups, stock_curves
 from lotwise.core.rollout.run_list import RunList
+from lotwise.core.tolerances import ARITHMETIC
 from lotwise.core.values import Floats
 from lotwise.plots import canvas
 from lotwise.plots.canvas import BLUE, ORANGE
@@ -34,27 +35,32 @@ def _scale(plan: RunList) -> tuple[Floats, Floats]:
 
 def _time_axis(problem: CyclicProblem, plan: RunList, ax: Axes, days: float = np.inf) -> None:
     times, places = _scale(plan)
-    end = float(np.interp(plan.horizon * (1 - 1e-12), times, places))
+    end = float(np.interp(plan.horizon * (1 - ARITHMETIC), times, places))
     if not plan.calendar:
-        unit = f" ({canvas.label(problem.time_unit)}s)" * bool(problem.time_unit)
+        unit = f" ({canvas.label(problem.time_unit)}s)" if problem.time_unit else ""
         ax.set(xlim=(0, end or 1), xlabel=f"Working time from now{unit}")
         return
     ax.set_xlim(places[0], max(min(end, places[0] + days), places[0] + 0.1))
-    ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=4, maxticks=12))
+    locator = dates.AutoDateLocator(minticks=4, maxticks=12)
+    ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
 def gantt(problem: CyclicProblem, plan: RunList, ax: Axes | None = None) -> Axes:
-    (times, places), setups = _scale(plan), run_setups(problem, plan)[0]
+    times, places = _scale(plan)
+    setups = run_setups(problem, plan)[0]
     cut = plan.calendar and places[-1] - places[0] > MOST_DAYS + 1
     ax, count = canvas.lanes(
-        ax, problem.items, "Gantt chart" + " of the first six weeks" * bool(cut)
+        ax, problem.items, "Gantt chart of the first six weeks" if cut else "Gantt chart"
     )
-    opens, closes, origins = times[::2], times[1::2], places[::2]
+    opens = times[::2]
+    closes = times[1::2]
+    origins = places[::2]
     pace = (places[1] - places[0]) / (times[1] - times[0] or 1)
 
     def pieces(start: float, end: float) -> list[tuple[float, float]]:
-        low, high = np.clip(start, opens, closes), np.clip(end, opens, closes)
+        low = np.clip(start, opens, closes)
+        high = np.clip(end, opens, closes)
         return list(
             zip((origins + (low - opens) * pace)[high > low], ((high - low) * pace)[high > low])
         )
@@ -82,7 +88,8 @@ def _stock_levels(problem: CyclicProblem, plan: RunList) -> Iterator[tuple[Float
 
 
 def _panels(problem: CyclicProblem, subject: Any) -> list[Panel]:
-    given, tall = (problem, subject.schedule), canvas.lanes_height(len(problem))
+    given = (problem, subject.schedule)
+    tall = canvas.lanes_height(len(problem))
     return [
         Panel("Gantt chart", tall, partial(gantt, *given)),
         Panel("Stock", 1.2 * tall, partial(stock_chart, CHARTS, *given)),

@@ -27,7 +27,8 @@ def gantt(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes
         ax: The axes to draw on. By default a new figure is made.
     """
     problem, timeline = _unpack(subject, schedule)
-    if own := charts_of(problem, timeline).gantt:
+    own = charts_of(problem, timeline).gantt
+    if own:
         drawn: Axes = own(problem, timeline, ax)
         return drawn
     require_kind(problem, "cyclic", "This plot is for cyclic problems and for plants.")

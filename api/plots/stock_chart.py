@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
 from lotwise.plots import canvas
 from lotwise.plots.canvas import BLUE, RED
@@ -16,7 +17,9 @@ def stock_chart(charts: Charts, problem: Any, schedule: Any, ax: Axes | None = N
     curves = charts.stock_levels(problem, schedule)
     floors = charts.floors(problem) if charts.floors else np.zeros(count)
     for i, (times, levels) in zip(range(count), curves):
-        low, high, floor = min(levels.min(), 0), max(levels.max(), 0), floors[i]
+        low = min(levels.min(), 0)
+        high = max(levels.max(), 0)
+        floor = floors[i]
         scale = 0.88 / (max(high, floor) - low or 1)
         zero = -i - low * scale
         if floor:
@@ -27,7 +30,7 @@ def stock_chart(charts: Charts, problem: Any, schedule: Any, ax: Axes | None = N
         )
         ax.plot(times, zero + levels * scale, color=BLUE, linewidth=1)
         note = f"peak {figure(round(high, 9))}"
-        if low < -1e-9 * (high or 1):
+        if low < -SLACK * (high or 1):
             ax.fill_between(
                 times,
                 zero,

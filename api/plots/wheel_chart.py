@@ -22,14 +22,17 @@ COLOURS = [colormaps["tab20"](n) for n in (*range(0, 20, 2), *range(1, 20, 2)) i
 
 
 def product_wheel(problem: CyclicProblem, timeline: CyclicSchedule, ax: Axes | None = None) -> Axes:
-    ax, cycle = canvas.axes(ax, 5.8, "Product wheel"), timeline.cycle_length
-    steps, short = machine_order(problem, timeline), max(map(len, problem.items)) <= SHORT
+    ax = canvas.axes(ax, 5.8, "Product wheel")
+    cycle = timeline.cycle_length
+    steps = machine_order(problem, timeline)
+    short = max(map(len, problem.items)) <= SHORT
     marks = [canvas.label(item) if short else str(n) for n, item in enumerate(problem.items, 1)]
 
     def wedge(start: float, length: float, colour: object) -> None:
         top = 90 - 360 * start / cycle
         shape = Wedge((0, 0), 1, top - 360 * length / cycle, top, width=0.34)
-        shape.set(facecolor=colour, edgecolor="white", linewidth=0.4 * (length > cycle / 200))
+        is_sliver = length <= cycle / 200  # An outline would hide it.
+        shape.set(facecolor=colour, edgecolor="white", linewidth=0 if is_sliver else 0.4)
         ax.add_patch(shape)
 
     wedge(0, cycle, IDLE)
@@ -63,12 +66,14 @@ def _mark_runs(ax: Axes, steps: list[Step], marks: list[str], cycle: float) -> N
 def _key(
     ax: Axes, problem: CyclicProblem, steps: list[Step], marks: list[str], short: bool, setups: str
 ) -> None:
-    runs, handles = Counter(step.item for step in steps), []
+    runs = Counter(step.item for step in steps)
+    handles = []
     for i, item in enumerate(problem.items[:MOST_NAMED]):
         name = marks[i] if short else f"{marks[i]}  {canvas.label(item)}"
         text = f"{name} ({counted(runs[i], 'run')})"
         handles.append(Patch(color=COLOURS[i % len(COLOURS)], label=text))
-    if (more := len(problem) - MOST_NAMED) > 0:
+    more = len(problem) - MOST_NAMED
+    if more > 0:
         handles.append(Patch(color="none", label=f"and {more:,} more, in the table's order"))
     handles += [
         Patch(color=SETUP, label=f"setup ({canvas.label(setups)})"),

@@ -12,13 +12,16 @@ WHY = "The published idle time leaves the multipliers out of the first period's 
 
 
 def rows(printed: Printed, full: bool) -> Rows:
-    problem, found = load("chang"), solve("chang", "genetic", policy="power-of-two", iterations=100)
-    k, period = found.details["multipliers"], found.details["basic_period"]
+    problem = load("chang")
+    found = solve("chang", "genetic", policy="power-of-two", iterations=100)
+    k = found.details["multipliers"]
+    period = found.details["basic_period"]
     yield Row("Table V: the data", "utilization", printed["utilization"], problem.utilization, 2)
     table = "Table VI: at full speed"
     yield Row(table, "genetic", printed["cost"], found.cost, 3, True)
     yield Row(table, "basic period", printed["basic_period"], period, 3)
-    costs, busy = cycle_cost(problem, np.array(k) * period), periods.busy_times(problem, k, period)
+    costs = cycle_cost(problem, np.array(k) * period)
+    busy = periods.busy_times(problem, k, period)
     for what, ours, decimals in (("cost", costs, 2), ("load", busy, 3)):
         for item, theirs, value in zip(problem.items, printed[f"item_{what}s"], ours.tolist()):
             yield Row(table, f"{what} of {item}", theirs, value, decimals)
@@ -32,8 +35,10 @@ def rows(printed: Printed, full: bool) -> Rows:
 
 
 def _slowed(printed: Printed, k: list[int], period: float, cost: float) -> Rows:
-    table, problem = "Table VII: slowed", load("chang")
-    idle, busy = printed["idle_time"], float(periods.busy_times(problem, k, period).sum())
+    table = "Table VII: slowed"
+    problem = load("chang")
+    idle = printed["idle_time"]
+    busy = float(periods.busy_times(problem, k, period).sum())
     loose = period - float(periods.busy_times(problem, [1] * len(k), period).sum())
     item, its_cost, _ = printed["slowed_item"]
     i = problem.items.index(item)

@@ -8,6 +8,7 @@ import numpy as np
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.search import Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats
 from lotwise.experiments.trials import solve_many
 from lotwise.heuristics.cyclic.groups.frequency_searches import kuo_inman_trials, moon_rounds
@@ -58,9 +59,11 @@ def _results(printed: Printed) -> Rows:
     table = "Table 5: results for Ham's problem"
     for method, (frequencies, theirs, length) in printed["table_5"].items():
         # The table quotes Kuo and Inman's own figure, which they found with aligned runs.
-        if own := method != "kuo-inman":
+        own = method != "kuo-inman"
+        if own:
             found = solve("ham", method, equation="printed")
-            case, formula = _listed(found.details["frequencies"]), found.details["printed_cost"]
+            case = _listed(found.details["frequencies"])
+            formula = found.details["printed_cost"]
             yield Row(table, f"{method}, as printed, {case}", theirs, formula, 2, True)
             assert isinstance(found.schedule, CyclicSchedule)
             yield Row(table, f"{method}, its cycle", length, found.schedule.cycle_length, 2)
@@ -95,7 +98,8 @@ def _rates(printed: Printed) -> Rows:
 
 
 def _savings(printed: Printed) -> Rows:
-    table, everything = f"Table 8: percent saved, on {PER_ROW} random problems a row", []
+    table = f"Table 8: percent saved, on {PER_ROW} random problems a row"
+    everything = []
     names = [f"{METHODS[better]} on {METHODS[worse]}" for better, worse in PAIRS]
 
     def compared(case: str, published: Any, ours: Floats) -> Rows:
@@ -112,6 +116,6 @@ def _savings(printed: Printed) -> Rows:
     costs = np.vstack(everything)
     yield from compared("mean", printed["table_8_mean_savings"].values(), saved(costs).mean(axis=1))
     yield from compared("most", printed["table_8_largest_savings"], saved(costs).max(axis=1))
-    wins = PER_ROW * float((costs[:, 3] <= costs.min(axis=1) * (1 + 1e-9)).mean())
+    wins = PER_ROW * float((costs[:, 3] <= costs.min(axis=1) * (1 + SLACK)).mean())
     theirs = printed["table_8_genetic_best"]
     yield Row(table, "times that moon-genetic is best, a row", theirs, wins, 2, sampled=True)

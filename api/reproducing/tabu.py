@@ -11,6 +11,7 @@ from lotwise.planning.bounding import bound
 from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import YEAR, Omitted, Printed, Row, Rows
 
+NEARLY_THE_SAME = 3e-5  # Of a cost.
 METHODS = {"genetic": 2, "tabu": 3}  # With the decimals to which their costs are printed.
 SUMMARIES: dict[str, Callable[[list[float]], float]] = {
     "mean": mean,
@@ -32,7 +33,8 @@ def rows(printed: Printed, full: bool) -> Rows:
         yield Row(COSTS, f"{percent}%, TCL bound", tcl, bounds.tcl * YEAR, 3)
         columns = (printed[table][str(percent)] for table in ("table_3", "table_4"))
         for (method, decimals), cost, gap, solution in zip(METHODS.items(), costs, *columns):
-            case, ours = f"{percent}%, {method}", solve(problem, method, iterations=1000).cost
+            case = f"{percent}%, {method}"
+            ours = solve(problem, method, iterations=1000).cost
             gaps[method].append(100 * (ours / bounds.tcl - 1))
             yield Row(COSTS, case, cost, ours * YEAR, decimals, True)
             yield Row(GAPS, case, gap, gaps[method][-1], 3, True)
@@ -48,7 +50,7 @@ def _priced(
 ) -> Row:
     ours = periods.period_cost(problem, k, period) * YEAR
     row = Row(SOLUTIONS, f"{case}, {','.join(map(str, k))}", cost, ours, decimals)
-    if row.verdict == "differs" and abs(ours / cost - 1) < 3e-5:
+    if row.verdict == "differs" and abs(ours / cost - 1) < NEARLY_THE_SAME:
         return replace(
             row, reason="Within 0.003%. The basic period is printed to five digits only."
         )
@@ -58,7 +60,8 @@ def _priced(
 def _summaries(printed: Printed, gaps: dict[str, list[float]]) -> Rows:
     for method, figures in printed["table_3_summary"].items():
         for name, theirs in figures.items():
-            ours, spread = SUMMARIES[name](gaps[method]), name == "standard deviation"
+            ours = SUMMARIES[name](gaps[method])
+            spread = name == "standard deviation"
             yield Row(GAPS, f"{method}, {name}", theirs, ours, 3, not spread, sampled=spread)
     gains = [max(0, 1 - (100 + t) / (100 + g)) for g, t in zip(gaps["genetic"], gaps["tabu"])]
     why = "Our genetic algorithm takes the best basic period by formula, so tabu gains little."

@@ -18,7 +18,7 @@ BY_JUDGEMENT = "Doll and Whybark make their schedule fit by judgement; our fixed
 def rows(printed: Printed, full: bool) -> Rows:
     for table in (_best_solutions, _replications, _best_reported):
         for name, case in printed["cases"].items():
-            yield from table(name, case, BOM2 * (name == "bom2"))
+            yield from table(name, case, BOM2 if name == "bom2" else "")
     yield from _schedule(printed)
     yield Omitted("Tables 1 and 2, Figure 1", "They illustrate and list methods, with no results.")
     yield Omitted("Tables 3 to 5, Fuj2 to Fuj6", "The paper does not print Fujita's problems.")
@@ -28,9 +28,11 @@ def rows(printed: Printed, full: bool) -> Rows:
 
 
 def _best_solutions(name: str, case: Printed, why: str) -> Rows:
-    table, problem = "Table 3: the best solutions", load(name)
+    table = "Table 3: the best solutions"
+    problem = load(name)
     for policy in POLICIES:
-        (cost, k), theirs = case[policy], case["basic_periods"][policy]
+        cost, k = case[policy]
+        theirs = case["basic_periods"][policy]
         period = periods.economic_period(problem, k)
         priced = periods.period_cost(problem, k, period) * YEAR
         yield Row(table, f"{name}, their {policy} multipliers", cost, priced, 1, reason=why)
@@ -54,22 +56,22 @@ def _replications(name: str, case: Printed, why: str) -> Rows:
 
 
 def _best_reported(name: str, case: Printed, why: str) -> Rows:
-    table, bounds = "Table 5: bounds, and the best earlier results", bound(name)
-    close = "The published bound is 0.04% higher." * (name == "bom1")
+    table = "Table 5: bounds, and the best earlier results"
+    bounds = bound(name)
+    close = "The published bound is 0.04% higher." if name == "bom1" else ""
     for key, reason in (("independent", why or close), ("common_cycle", why)):
         ours = getattr(bounds, key) * YEAR
         yield Row(table, f"{name}, {key.replace('_', ' ')}", case[key], ours, 0, reason=reason)
     theirs, methods = case["best_reported"]
     for method in methods:
-        ours, reason = (
-            solve(name, method).cost * YEAR,
-            why or BY_JUDGEMENT * (method == "doll-whybark"),
-        )
+        ours = solve(name, method).cost * YEAR
+        reason = why or (BY_JUDGEMENT if method == "doll-whybark" else "")
         yield Row(table, f"{name}, {method}", theirs, ours, 0, True, reason)
 
 
 def _schedule(printed: Printed) -> Rows:
-    problem, k = load("bom4"), printed["cases"]["bom4"]["integer"][1]
+    problem = load("bom4")
+    k = printed["cases"]["bom4"]["integer"][1]
     ours = first_fit(problem, k, periods.economic_period(problem, k)).first
     for item, theirs, first in zip(problem.items, printed["table_6_first_periods"], ours):
         label = f"first period of item {item}"

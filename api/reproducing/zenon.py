@@ -33,10 +33,12 @@ AT_ONCE = {
 def rows(printed: Printed, full: bool) -> Rows:
     for name, costs in printed["costs"].items():
         for method, theirs in costs.items():
-            why, runs = REASONS.get((name, method), ""), _runs(name, method)
-            case = method + f", best of {RUNS} runs" * (method in SEARCHES)
+            why = REASONS.get((name, method), "")
+            runs = _runs(name, method)
+            case = f"{method}, best of {RUNS} runs" if method in SEARCHES else method
             yield Row(TABLES[name], case, theirs, min(run.cost for run in runs), 2, not why, why)
-            if steps := printed["first_reached"].get(name, {}).get(method):
+            steps = printed["first_reached"].get(name, {}).get(method)
+            if steps:
                 yield _convergence(name, method, runs, theirs, steps)
     yield from _their_plans(printed)
     yield from _populations(printed)
@@ -59,7 +61,8 @@ def _their_plans(printed: Printed) -> Rows:
     theirs = printed["costs"]["zenon-2"]["least-unit-cost"]
     ours = price(load("zenon-2"), printed["table_7_least_unit_cost"])
     yield Row(TABLES["zenon-2"], "their least-unit-cost plan", theirs, ours, 2)
-    problem, theirs = load("zenon-3b"), printed["costs"]["zenon-3b"]["wagner-whitin"]
+    problem = load("zenon-3b")
+    theirs = printed["costs"]["zenon-3b"]["wagner-whitin"]
     plan = np.array([printed["table_11"].get(t, 0) for t in problem.periods])
     yield Row(TABLES["zenon-3b"], "their optimal plan", theirs, price(problem, plan), 2)
     yield Row(TABLES["zenon-3b"], "silver-meal", theirs, solve(problem, "silver-meal").cost, 2)
@@ -69,10 +72,8 @@ def _convergence(name: str, method: str, runs: list[Result], cost: float, theirs
     table = "Figures 2 and 3: the median step at which the published cost is reached"
     steps = [[p.iteration for p in run.progress if p.cost <= cost + 0.005] for run in runs]
     reached = [each[0] for each in steps if each]
-    ours, case = (
-        median(reached or [GENERATIONS]),
-        f"{name}, {method}, {len(reached)} of {RUNS} runs",
-    )
+    ours = median(reached or [GENERATIONS])
+    case = f"{name}, {method}, {len(reached)} of {RUNS} runs"
     why = "" if ours else AT_ONCE[method]
     return Row(table, case, theirs, ours, 0, reason=why, sampled=not why)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from lotwise.core.errors import shortened
 from lotwise.core.result import Problem, Result, problem_of
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import money
 from lotwise.core.verdict import Schedule, Verdict
 from lotwise.kinds.kind import Details
@@ -72,11 +73,14 @@ def schedule_facts(
     found = {"Cost": money(cost) + kind.cost_unit(problem) + (f" ({split})" if split else "")}
     if schedule is not None:
         found |= kind.facts(problem, schedule, details)
-    if optimum := details.get("optimum"):
+    optimum = details.get("optimum")
+    if optimum:
         name = "Optimum" if optimum["proven"] else "Best found"
         share = optimum["saving"] / cost if cost else 0.0
         saved = f"would save {money(optimum['saving'])} ({share:.1%})"
-        found[name] = f"{money(optimum['cost'])}, which {saved if share > 1e-9 else 'is this cost'}"
+        found[name] = (
+            f"{money(optimum['cost'])}, which {saved if share > SLACK else 'is this cost'}"
+        )
     return found
 
 

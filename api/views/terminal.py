@@ -77,7 +77,8 @@ def print_listing(listing: Listing) -> None:
             table.add_row(*map(plain, row))
         print()
         console.print(table)
-    if more := listing.total - len(listing.rows):
+    more = listing.total - len(listing.rows)
+    if more:
         print_lines([f"... {more:,} more rows; --out FILE saves them all."])
     print_lines(filter(None, [listing.note]))
 
@@ -151,8 +152,8 @@ def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:
                 print_lines([method["summary"], "", *method["description"].split("\n\n"), ""])
                 facts = {f"-o {setting}": takes for setting, takes in settings.items()}
             else:
-                facts[method["name"]] = (
-                    method["summary"] + "\n-o " * bool(settings) + " ".join(settings)
+                facts[method["name"]] = method["summary"] + (
+                    "\n-o " + " ".join(settings) if settings else ""
                 )
         print_facts(facts)
         print()
@@ -163,17 +164,22 @@ def print_methods(methods: Sequence[Mapping[str, Any]], in_full: bool) -> None:
 def print_trials(trials: Sequence["Trial"]) -> None:
     seeded = len({trial.seed for trial in trials}) > 1
     for problem, group in groupby(trials, lambda trial: trial.problem):
-        rows, notes, read = [], [], None
+        rows = []
+        notes = []
+        read = None
         for trial in sorted(
             group, key=lambda trial: trial.result.cost if trial.result else math.inf
         ):
-            figures, verdict = ["-"] * 3, str(trial.status)
-            if result := trial.result:
+            figures = ["-"] * 3
+            verdict = str(trial.status)
+            result = trial.result
+            if result:
                 gap = "-" if result.gap is None else f"{result.gap:.2%}"
                 read = result
                 figures = [money(result.cost), gap, f"{result.seconds:.2f}"]
                 verdict += " in its class" * (result.status == "optimal" and bool(result.among))
-                verdict += ", slowed" * bool(result.details.get("slowed"))
+                if result.details.get("slowed"):
+                    verdict += ", slowed"
             else:
                 notes.append(f"{trial.method or problem}: {trial.error}")
             rows.append((trial.method, verdict, *[str(trial.seed)] * seeded, *figures))

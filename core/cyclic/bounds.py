@@ -8,7 +8,7 @@ import numpy as np
 
 from lotwise.core.cyclic.limits import cover_limits
 from lotwise.core.cyclic.problem import CyclicProblem
-from lotwise.core.tolerances import LARGEST, SMALLEST
+from lotwise.core.tolerances import LARGEST, PROOF, SMALLEST
 from lotwise.core.values import Floats, Ints
 
 MOST_HALVINGS = 500  # Down to 1e-150 of the highest price, which spans all the data allowed.
@@ -51,7 +51,8 @@ def tcl(problem: CyclicProblem) -> CycleTimes:
     def overloaded(price: float) -> bool:
         return bool((problem.setup_time / cycle_times(price)).sum() > 1 - problem.utilization)
 
-    price, high = 0.0, highest_price(problem)
+    price = 0.0
+    high = highest_price(problem)
     if overloaded(0.0):
         while overloaded(high) and high < LARGEST and np.isfinite(most).any():
             high *= 2
@@ -121,4 +122,4 @@ def slowed_bound(problem: CyclicProblem) -> float:
 
 def peak(concave: Callable[[float], float], high: float) -> float:
     """Where a concave function is highest, between 0 and `high`."""
-    return _first_false(lambda x: concave(x * (1 + 1e-7)) > concave(x), high)
+    return _first_false(lambda x: concave(x * (1 + PROOF)) > concave(x), high)

@@ -23,7 +23,8 @@ def rotation(
     range and breaks a limit, which the replay then names.
     """
     order = np.argsort(problem.group_index, kind="stable") if order is None else order
-    (times, costs), (least, most) = setups_around(problem, order), cover_limits(problem)
+    times, costs = setups_around(problem, order)
+    least, most = cover_limits(problem)
     wanted = max(math.sqrt(2 * costs.sum() / problem.holding_factor.sum()), least.max(), shortest)
     needed = times.sum() / (1 - problem.utilization)
     cycle = float(max(min(wanted, most.min(), longest), shortest, needed))

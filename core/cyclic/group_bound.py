@@ -32,7 +32,8 @@ def lower_bound(problem: CyclicProblem) -> float:
 def group_bound(problem: CyclicProblem) -> GroupBound:
     group = problem.group_index
     first = np.unique(group, return_index=True)[1]
-    times, costs = problem.group_setup_time[first], problem.group_setup_cost[first]
+    times = problem.group_setup_time[first]
+    costs = problem.group_setup_cost[first]
     # While the machine is away from a group, it makes all the others and changes group twice.
     away = (problem.utilization - np.bincount(group, problem.load))[group]
     ordered = np.sort(times)
@@ -43,7 +44,8 @@ def group_bound(problem: CyclicProblem) -> GroupBound:
         own = priced_cycle_times(problem, price)
         slack = own * (1 - problem.load) - changing
         visit_cost = costs + price * times
-        low, high = np.full(len(first), -200.0), np.full(len(first), 200.0)
+        low = np.full(len(first), -200.0)
+        high = np.full(len(first), 200.0)
         for _ in range(56):
             rate = np.exp((low + high) / 2)
             excess = np.maximum(away / rate[group] - slack, 0)

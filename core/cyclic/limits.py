@@ -17,7 +17,7 @@ def has_limits(problem: CyclicProblem) -> bool:
 
 
 def safety_cost(problem: CyclicProblem) -> float:
-    return float(problem.holding_cost @ (problem.safety_stock * (problem.demand_rate > 0)))
+    return float(problem.holding_cost @ np.where(problem.demand_rate > 0, problem.safety_stock, 0))
 
 
 def fresh_stock(problem: CyclicProblem) -> Floats:
@@ -50,15 +50,18 @@ def without_limits(problem: CyclicProblem) -> CyclicProblem:
 
 def require_no_conflict(problem: CyclicProblem) -> None:
     """Refuse limits that no schedule at full rate can keep, and name values that would do."""
-    if reason := unreachable(problem):
+    reason = unreachable(problem)
+    if reason:
         raise InfeasibleError(reason)
     if not has_limits(problem):
         return
     least, most = cover_limits(problem)
     clashing = np.flatnonzero((most <= 0) | (most < least * (1 - SLACK))).tolist()
-    if faults := [_clash(problem, i, least[i], most[i]) for i in clashing]:
+    faults = [_clash(problem, i, least[i], most[i]) for i in clashing]
+    if faults:
         raise InfeasibleError(" ".join(shortened(faults, 10)))
-    shares, spare = cheapest_entries(problem)[0] / most, 1 - problem.utilization
+    shares = cheapest_entries(problem)[0] / most
+    spare = 1 - problem.utilization
     if shares.sum() > spare * (1 + SLACK):
         raise InfeasibleError(_too_many_setups(problem, shares, most))
 
@@ -73,7 +76,7 @@ def ceiling_for(problem: CyclicProblem, i: int, cover: float) -> str:
     peak = problem.safety_stock[i] + cover * demand * (1 - problem.load[i])
     needs = {"shelf_life": peak / demand, "max_inventory": peak}
     return " and ".join(
-        f"a {name} of {rounded_up(value)}{working(problem) * (name == 'shelf_life')}"
+        f"a {name} of {rounded_up(value)}{working(problem) if name == 'shelf_life' else ''}"
         for name, value in needs.items()
         if value > getattr(problem, name)[i]
     )
@@ -81,13 +84,17 @@ def ceiling_for(problem: CyclicProblem, i: int, cover: float) -> str:
 
 def working(problem: CyclicProblem) -> str:
     """What follows a shelf life in a message. The table's may have been in calendar time."""
-    unit, days = problem.time_unit, problem.calendar.keys() & {"days_per_year", "days_per_week"}
-    return f" {'working ' * bool(days and unit in ('hour', 'day'))}{unit}s" if unit else ""
+    unit = problem.time_unit
+    days = problem.calendar.keys() & {"days_per_year", "days_per_week"}
+    if days and unit in ("hour", "day"):
+        return f" working {unit}s"
+    return f" {unit}s" if unit else ""
 
 
 def _stated(problem: CyclicProblem, i: int) -> str:
     name = ceiling_name(problem, i)
-    return f"{name} of {figure(getattr(problem, name)[i])}{working(problem) * ('life' in name)}"
+    unit = working(problem) if name == "shelf_life" else ""
+    return f"{name} of {figure(getattr(problem, name)[i])}{unit}"
 
 
 def _clash(problem: CyclicProblem, i: int, least: float, most: float) -> str:
@@ -107,13 +114,15 @@ def _clash(problem: CyclicProblem, i: int, least: float, most: float) -> str:
 
 
 def _too_many_setups(problem: CyclicProblem, shares: Floats, most: Floats) -> str:
-    i, spare = int(shares.argmax()), 1 - problem.utilization
+    i = int(shares.argmax())
+    spare = 1 - problem.utilization
     reason = (
         f"To keep within their shelf_life and max_inventory, the items must run so often that "
         f"setups take at least {shares.sum():.1%} of the time, and only {spare:.1%} is free. "
         f"Item {problem.items[i]!r} needs the most, with its {_stated(problem, i)}."
     )
-    if (left := spare - (shares.sum() - shares[i])) > 0:
+    left = spare - (shares.sum() - shares[i])
+    if left > 0:
         need = ceiling_for(problem, i, most[i] * shares[i] / left)
         return f"{reason} The setups would need it to have at least {need}."
     need = ceiling_for(problem, i, most[i] * shares.sum() / spare)

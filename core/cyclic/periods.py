@@ -11,6 +11,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.schedule import CyclicSchedule, full_rate_schedule
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.search import Outcome
+from lotwise.core.tolerances import ARITHMETIC
 from lotwise.core.values import Floats
 
 Multipliers = tuple[int, ...]
@@ -83,8 +84,8 @@ def period_totals(values: Floats, k: Sequence[int], first: Sequence[int]) -> Flo
 def fitting_period(setups: Floats, shares: Floats) -> Floats:
     """The least W with setups + shares W <= W, elementwise; infinite where there is none."""
     room = 1 - shares
-    never = np.where((setups == 0) & (room > -1e-12), 0.0, np.inf)
-    return np.where(room > 1e-12, setups / np.maximum(room, 1e-12), never)
+    never = np.where((setups == 0) & (room > -ARITHMETIC), 0.0, np.inf)
+    return np.where(room > ARITHMETIC, setups / np.maximum(room, ARITHMETIC), never)
 
 
 def smallest_period(problem: CyclicProblem, k: Sequence[int], first: Sequence[int]) -> float:
@@ -135,7 +136,8 @@ def packed_schedule(
 
     Nested multipliers then run at equal intervals. Others may not, and the replay prices that.
     """
-    periods, busy = period_count(k), busy_times(problem, k, period)
+    periods = period_count(k)
+    busy = busy_times(problem, k, period)
     clock = np.arange(periods) * float(period)
     runs = []
     for i in sorted(range(len(k)), key=lambda i: k[i]):

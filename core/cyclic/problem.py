@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lotwise.core.errors import InfeasibleError, InputError, raise_faults
-from lotwise.core.tolerances import ROUNDING
+from lotwise.core.tolerances import ARITHMETIC, ROUNDING
 from lotwise.core.values import Floats, Ints, figure, labels, numbers, positive, same_fields
 
 COLUMNS = ("demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost")
@@ -107,7 +107,8 @@ class CyclicProblem:
         ignored: Iterable[str] = (),
         assumed: Iterable[str] = (),
     ) -> None:
-        given, names = dict(locals()), labels(items, "item")
+        given = dict(locals())
+        names = labels(items, "item")
         faults: list[str] = []
         columns = {
             column: numbers(
@@ -158,11 +159,13 @@ class CyclicProblem:
     def _check_load(self) -> None:
         if not self.demand_rate.any():
             raise InputError("Every demand_rate is 0, so there is nothing to schedule.")
-        if self.utilization >= 1 - 1e-12:
+        if self.utilization >= 1 - ARITHMETIC:
             heaviest = int(self.load.argmax())
             full = self.utilization >= 1 - ROUNDING
             # Exactly full and free of setup times is outside the model, but not infeasible.
-            proven = self.utilization > 1 + 1e-12 or (full and self.setup_time[self.load > 0].any())
+            proven = self.utilization > 1 + ARITHMETIC or (
+                full and self.setup_time[self.load > 0].any()
+            )
             raise (InfeasibleError if proven else InputError)(
                 f"Utilization is {figure(100 * self.utilization)}% (the sum of demand_rate / "
                 "production_rate); it must be below 100% to leave time for setups. "
@@ -228,7 +231,8 @@ class CyclicProblem:
         Args:
             positions: The positions of those items, counted from 0.
         """
-        chosen, columns = list(positions), (*COLUMNS, *GROUP_COLUMNS, *OPTIONAL)
+        chosen = list(positions)
+        columns = (*COLUMNS, *GROUP_COLUMNS, *OPTIONAL)
         tables = CHANGEOVERS if self.has_changeovers else ()
         return self.replace(
             items=[self.items[i] for i in chosen],

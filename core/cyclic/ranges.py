@@ -8,6 +8,7 @@ from lotwise.core.cyclic.bounds import priced_cycle_times, shortest_cycle, tcl
 from lotwise.core.cyclic.periods import LARGEST_MULTIPLIER
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Policy
+from lotwise.core.tolerances import ROUGH, SLACK
 from lotwise.core.values import Floats, Ints
 
 
@@ -15,7 +16,7 @@ def cycle_time_ranges(problem: CyclicProblem, ceiling: float) -> tuple[Floats, F
     """Each item's shortest and longest cycle time in any schedule that costs at most `ceiling`."""
     bound = tcl(problem)
     best = bound.cycle_times
-    slack = max(0.0, ceiling - bound.cost) + 1e-6 * ceiling
+    slack = max(0.0, ceiling - bound.cost) + ROUGH * ceiling
     # At T = r * best, the item's Lagrangian cost is (r + 1/r) / 2 times its least, H * best.
     excess = 1 + slack / (problem.holding_factor * best)
     ratio = excess + np.sqrt(excess**2 - 1)
@@ -33,7 +34,7 @@ def bomberger_multiplier_limits(problem: CyclicProblem, least_period: float) -> 
     economic = np.ceil(priced_cycle_times(problem, 0.0) / least_period)
     room = 1 + (1 - problem.utilization) / problem.load
     # Twice the economic one, because the next power of two may be the better neighbour.
-    return np.clip(np.minimum(2 * economic, room + 1e-9), 1, LARGEST_MULTIPLIER)
+    return np.clip(np.minimum(2 * economic, room + SLACK), 1, LARGEST_MULTIPLIER)
 
 
 def cut_short(limits: Floats) -> bool:
@@ -53,8 +54,9 @@ def divisors(horizon: int) -> Ints:
 
 def nearest_whole(ratios: Floats, most: int) -> Ints:
     """The cheapest multiplier or frequency for each ratio: the nearest on a logarithmic scale."""
-    low = np.floor(ratios := np.clip(ratios, 1, most))
-    return np.asarray(low + (ratios**2 > low * (low + 1)), int)
+    ratios = np.clip(ratios, 1, most)
+    low = np.floor(ratios)
+    return np.asarray(np.where(ratios**2 > low * (low + 1), low + 1, low), int)
 
 
 def nearest_of(choices: Ints, ratios: Floats) -> Ints:

@@ -14,7 +14,7 @@ from lotwise.core.cyclic.schedule import CyclicSchedule, Run
 from lotwise.core.cyclic.setups import setups_around
 from lotwise.core.errors import unknown
 from lotwise.core.search import Outcome
-from lotwise.core.tolerances import LEAST_GAIN
+from lotwise.core.tolerances import LEAST_GAIN, ROUGH
 from lotwise.core.values import Floats, figure
 from lotwise.core.verdict import Findings, Verdict
 
@@ -51,7 +51,8 @@ class StockCurve:
     levels: Floats
 
     def at(self, time: Floats | float) -> Floats:
-        first, cycle = self.times[0], self.times[-1] - self.times[0]
+        first = self.times[0]
+        cycle = self.times[-1] - self.times[0]
         return np.asarray(np.interp((time - first) % cycle + first, self.times, self.levels))
 
 
@@ -93,14 +94,18 @@ def replay(
 ) -> Verdict:
     """`leeway` lets nothing pass. It tells sure faults from those that rounding may explain."""
     leeway = leeway or Leeway(0.0, np.zeros(len(problem)))
-    cycle, findings = schedule.cycle_length, Findings()
+    cycle = schedule.cycle_length
+    findings = Findings()
     steps = machine_order(problem, schedule)
     clashes = _check_machine(steps, cycle, findings, leeway.time)
     _check_forbidden(steps, findings)
-    holding, opening, zero_start = safety_cost(problem), {}, {}
+    holding = safety_cost(problem)
+    opening = {}
+    zero_start = {}
     ceilings = most_stock(problem).tolist()
     for i, runs in enumerate(runs_by_item(problem, steps)):
-        rate, demand = float(problem.production_rate[i]), float(problem.demand_rate[i])
+        rate = float(problem.production_rate[i])
+        demand = float(problem.demand_rate[i])
         each = float(leeway.quantity[i])
         _check_rates(runs, rate, findings, each + 2 * rate * leeway.time)
         in_all = len(runs) * each + demand * leeway.time
@@ -113,9 +118,10 @@ def replay(
             )
         holding += float(problem.holding_cost[i] * np.trapezoid(stock.levels, stock.times)) / cycle
         # A millionth of a cycle's demand is arithmetic, not stock.
-        empty = 1e-6 * demand * cycle
-        level, safety = float(stock.at(0.0)), float(problem.safety_stock[i]) * (demand > 0)
-        opening[problem.items[i]] = safety + level * (level > empty)
+        empty = ROUGH * demand * cycle
+        level = float(stock.at(0.0))
+        safety = float(problem.safety_stock[i]) if demand > 0 else 0.0
+        opening[problem.items[i]] = safety + level if level > empty else safety
         zero_start[problem.items[i]] = (stock.levels[:-1:2] <= empty).tolist()
     setups = sum(step.setup_cost for step in steps) / cycle
     producing = sum(step.run.duration for step in steps) / cycle
@@ -144,10 +150,12 @@ def _check_machine(
     # The runs that may still hold the machine, with their ends; at first, last cycle's.
     busy = [(step, step.run.start + step.run.duration - cycle) for step in steps]
     for step in steps:
-        run, setup_start = step.run, step.run.start - step.setup_time
+        run = step.run
+        setup_start = step.run.start - step.setup_time
         busy = [(other, end) for other, end in busy if end - setup_start > CLOCK_ERROR * cycle]
         for other, end in busy[-MOST_AT_ONCE:]:
-            if (excess := end - setup_start) <= _harmless_overlap(other, step, cycle):
+            excess = end - setup_start
+            if excess <= _harmless_overlap(other, step, cycle):
                 continue
             message = (
                 f"The run of {other.run.item} starting at {figure(other.run.start)} and the run of "
@@ -198,7 +206,8 @@ def _check_forbidden(steps: list[Step], findings: Findings) -> None:
 
 def _check_lots(runs: list[Run], min_lot: float, findings: Findings, allowed: float) -> None:
     for run in runs if min_lot else ():
-        if (lack := min_lot - run.quantity) > NOISE * min_lot:
+        lack = min_lot - run.quantity
+        if lack > NOISE * min_lot:
             message = (
                 f"The run of {run.item} starting at {figure(run.start)} makes "
                 f"{figure(run.quantity)}, which is below the min_lot of {figure(min_lot)}."
@@ -218,7 +227,8 @@ def _check_peak(
     peak = float(stock.levels.max() + problem.safety_stock[i])
     if peak - ceiling <= NOISE * ceiling:
         return
-    name, when = ceiling_name(problem, i), stock.times[stock.levels.argmax()]
+    name = ceiling_name(problem, i)
+    when = stock.times[stock.levels.argmax()]
     breach = f"which is above the max_inventory of {figure(ceiling)}"
     if name == "shelf_life":
         breach = (
@@ -232,7 +242,8 @@ def _check_peak(
 def _check_balance(
     item: str, runs: list[Run], demand_rate: float, cycle: float, findings: Findings, allowed: float
 ) -> None:
-    made, needed = sum(run.quantity for run in runs), demand_rate * cycle
+    made = sum(run.quantity for run in runs)
+    needed = demand_rate * cycle
     if abs(made - needed) <= NOISE * needed:
         return
     if not made:

@@ -28,7 +28,9 @@ class Run:
     quantity: float
 
     def __post_init__(self) -> None:
-        start, duration, quantity = self.start, self.duration, self.quantity
+        start = self.start
+        duration = self.duration
+        quantity = self.quantity
         plain = type(start) is type(duration) is type(quantity) is float and type(self.item) is str
         if plain and start + duration + quantity <= LARGEST and min(start, duration, quantity) >= 0:
             return  # A method's own runs, of which there may be very many.
@@ -86,7 +88,8 @@ def full_rate_schedule(
     problem: CyclicProblem, cycle_length: float, runs: Iterable[tuple[int, float, float]]
 ) -> CyclicSchedule:
     """From (item position, start, time of demand that the lot covers), in order of start."""
-    load, demand = problem.load.tolist(), problem.demand_rate.tolist()
+    load = problem.load.tolist()
+    demand = problem.demand_rate.tolist()
     made = [
         Run(problem.items[i], float(start % cycle_length), load[i] * covers, demand[i] * covers)
         for i, start, covers in runs

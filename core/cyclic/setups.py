@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, Ints, figure
 
 MOST_DETOURS = 3  # Examples in the warning.
@@ -47,7 +48,8 @@ def cheapest_entries(problem: CyclicProblem) -> tuple[Floats, Floats]:
 def typical_scale(problem: CyclicProblem) -> tuple[float, float]:
     """A likely cycle, and a likely cost per unit of time, as units for solvers."""
     times, costs = cheapest_entries(problem)
-    holding, lots = problem.holding_factor.sum(), problem.min_lot / problem.demand_rate
+    holding = problem.holding_factor.sum()
+    lots = problem.min_lot / problem.demand_rate
     cycle = max(np.sqrt(2 * costs.sum() / holding), times.sum() / (1 - problem.utilization))
     if not cycle:
         times, costs = (np.nan_to_num(table, posinf=0).max() for table in setup_tables(problem))
@@ -69,7 +71,8 @@ def unreachable(problem: CyclicProblem) -> str:
     for onward, steps in ((True, allowed), (False, allowed.T)):
         reached = np.arange(len(problem)) == 0
         while not reached.all():
-            if not (new := steps[reached].any(axis=0) & ~reached).any():
+            new = steps[reached].any(axis=0) & ~reached
+            if not new.any():
                 ends = (problem.items[0], problem.items[reached.argmin()])[:: 1 if onward else -1]
                 return (
                     "No series of allowed changeovers leads from {!r} to {!r}, so no wheel can "
@@ -83,19 +86,21 @@ def detours(problem: CyclicProblem) -> list[str]:
     """A warning if going through a third item beats a direct change. It is often a slip."""
     if not problem.has_changeovers:
         return []
-    (times, costs), found = setup_tables(problem), {}
+    times, costs = setup_tables(problem)
+    found = {}
     barred = np.isinf(costs) | np.eye(len(problem), dtype=bool)
     for verb, table in (("takes", times), ("costs", costs)):
         legs = np.where(barred, np.inf, table)
         for i, first in enumerate(legs):
             through = first[:, None] + legs
-            for j in np.flatnonzero(~barred[i] & (through.min(axis=0) < first * (1 - 1e-9))):
+            for j in np.flatnonzero(~barred[i] & (through.min(axis=0) < first * (1 - SLACK))):
                 found[i, j] = verb, legs
     if not found:
         return []
     examples = []
     for (i, j), (verb, legs) in list(found.items())[:MOST_DETOURS]:
-        k = (both := legs[i] + legs[:, j]).argmin()
+        both = legs[i] + legs[:, j]
+        k = both.argmin()
         examples.append(
             f"{problem.items[i]!r} to {problem.items[j]!r} {verb} {figure(legs[i, j])}, but "
             f"only {figure(both[k])} by way of {problem.items[k]!r}"

@@ -23,14 +23,14 @@ def in_making_time(problem: DynamicProblem) -> tuple[DynamicProblem, float]:
     Also gives the cost of the periods before the first lot can arrive, which no plan can change.
     Periods in which a lot of any item would be too late are left off.
     """
-    ceiling, lead, last = stock_ceiling(problem), lead_periods(problem), problem.shape[1] - 1
+    ceiling = stock_ceiling(problem)
+    lead = lead_periods(problem)
+    last = problem.shape[1] - 1
     overstocked = problem.uses("max_inventory") and (ceiling > problem.max_inventory).any()
     if not (lead.any() or overstocked or (problem.initial_inventory < 0).any()):
         return problem, 0.0
-    stock, early = (
-        tidied(untouched_stock(problem), demand_error(problem)),
-        np.arange(last + 1) < lead,
-    )
+    stock = tidied(untouched_stock(problem), demand_error(problem))
+    early = np.arange(last + 1) < lead
     _require_cover(
         problem, np.where(early, stock_floor(problem) - stock - demand_error(problem), 0)
     )
@@ -44,7 +44,7 @@ def in_making_time(problem: DynamicProblem) -> tuple[DynamicProblem, float]:
 
     opening = np.take_along_axis(np.hstack([problem.initial_inventory[:, None], stock]), lead, 1)
     demand = moved(problem.demand, 0)
-    demand[:, :1] += np.maximum(-opening, 0) * (lead <= last)
+    demand[:, :1] += np.where(lead <= last, np.maximum(-opening, 0), 0)
     shifted = problem.subset(periods=slice(count)).replace(
         demand=demand,
         initial_inventory=np.maximum(opening[:, 0], 0),

@@ -24,7 +24,8 @@ def other_columns(problem: DynamicProblem, honoured: tuple[str, ...] = CLASSICAL
 
 
 def require_columns(problem: DynamicProblem, honoured: tuple[str, ...], method: str) -> None:
-    if columns := other_columns(problem, honoured):
+    columns = other_columns(problem, honoured)
+    if columns:
         raise InputError(
             f"{method} cannot honour the column {' or '.join(columns)}. Use --method auto."
         )

@@ -34,7 +34,8 @@ class Lot:
 
     def __post_init__(self) -> None:
         try:
-            fault = number_fault(quantity := float(self.quantity))
+            quantity = float(self.quantity)
+            fault = number_fault(quantity)
         except (TypeError, ValueError, OverflowError):
             fault = "is not a number"
         if fault:

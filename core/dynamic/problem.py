@@ -27,7 +27,8 @@ OPTIONAL = {
     "receipts": 0.0,
     "lead_time": 0.0,
 }
-BY_ITEM, BY_PERIOD = ("initial_inventory", "lead_time"), ("capacity",)
+BY_ITEM = ("initial_inventory", "lead_time")
+BY_PERIOD = ("capacity",)
 ONLY_ITEM = "item"
 
 
@@ -247,4 +248,4 @@ def arrivals(problem: DynamicProblem, made: Floats) -> Floats:
     if not problem.uses("lead_time"):
         return made
     source = np.arange(problem.shape[1]) - lead_periods(problem)
-    return np.take_along_axis(made, np.maximum(source, 0), axis=1) * (source >= 0)
+    return np.where(source >= 0, np.take_along_axis(made, np.maximum(source, 0), axis=1), 0)

@@ -37,7 +37,7 @@ def closing_stock(problem: DynamicProblem, made: Floats) -> Floats:
 
 
 def time_used(problem: DynamicProblem, made: Floats) -> Floats:
-    return (problem.unit_time * made + problem.setup_time * (made > 0)).sum(axis=0)
+    return (problem.unit_time * made + np.where(made > 0, problem.setup_time, 0)).sum(axis=0)
 
 
 def overloads(problem: DynamicProblem, made: Floats) -> Floats:
@@ -64,7 +64,8 @@ def price(problem: DynamicProblem, made: Floats) -> float:
 
 def replay(problem: DynamicProblem, plan: LotPlan, leeway: float = 0.0) -> Verdict:
     """`leeway` lets nothing pass. It tells sure faults from those that rounding may explain."""
-    made, findings = plan.quantities(problem), Findings()
+    made = plan.quantities(problem)
+    findings = Findings()
     stock, error = _stock_and_error(problem, made)
     for breach in _breaches(problem, made, stock, error):
         if (breach.excess > 0).any():
@@ -76,7 +77,8 @@ def replay(problem: DynamicProblem, plan: LotPlan, leeway: float = 0.0) -> Verdi
 
 
 def _stock_and_error(problem: DynamicProblem, made: Floats) -> tuple[Floats, Floats | float]:
-    opening, made = problem.initial_inventory[:, None], arrivals(problem, made)
+    opening = problem.initial_inventory[:, None]
+    made = arrivals(problem, made)
     made = made + problem.receipts if problem.uses("receipts") else made
     stock = opening + np.cumsum(made - problem.demand, axis=1)
     whole = all((values == np.round(values)).all() for values in (opening, made, problem.demand))
@@ -171,7 +173,7 @@ def _check_capacity(
     problem: DynamicProblem, made: Floats, leeway: float, findings: Findings
 ) -> None:
     excess = overloads(problem, made)
-    allowed = leeway * (problem.unit_time * (made > 0)).sum(axis=0)
+    allowed = leeway * np.where(made > 0, problem.unit_time, 0).sum(axis=0)
     for t in np.flatnonzero(excess):
         capacity = problem.capacity[t]
         message = (

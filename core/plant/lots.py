@@ -60,7 +60,8 @@ def setups_of(problem: PlantProblem, lots: Lots) -> Setups:
     before = np.where(opens, np.array(first_items(problem))[lots.machine], np.roll(lots.item, 1))
     paid = (before != lots.item) | (not problem.carry_over)
     time, cost = changeover(problem, lots.machine, before, lots.item)
-    time, cost = time + problem.setup_time[lots.routes], cost + problem.setup_cost[lots.routes]
+    time = time + problem.setup_time[lots.routes]
+    cost = cost + problem.setup_cost[lots.routes]
     return Setups(
         before, (paid | opens).cumsum() - 1, paid, np.where(paid, time, 0), np.where(paid, cost, 0)
     )
@@ -102,7 +103,8 @@ def lots_of(problem: PlantProblem, plan: LotPlan) -> Lots:
 
 
 def plan_of(problem: PlantProblem, lots: Lots) -> LotPlan:
-    later, lead = (*problem.periods, None), problem.base.lead_time
+    later = (*problem.periods, None)
+    lead = problem.base.lead_time
     delayed = problem.base.uses("lead_time")
     return LotPlan(
         Lot(

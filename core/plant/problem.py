@@ -17,7 +17,8 @@ BY_MACHINE = ("capacity", "max_overtime", "overtime_cost")
 CHANGEOVERS = ("changeover_time", "changeover_cost")
 ONLY_MACHINE = "machine"
 # Machines times items times periods, and machines times pairs of items: 100 MB for each worker.
-MOST_CELLS, MOST_PAIRS = 1_000_000, 2_000_000
+MOST_CELLS = 1_000_000
+MOST_PAIRS = 2_000_000
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -96,7 +97,9 @@ class PlantProblem:
         carry_over: bool = False,
         allow_final_backlog: bool = False,
     ) -> None:
-        given, names, faults = dict(locals()), labels(machines, "machine"), list[str]()
+        given = dict(locals())
+        names = labels(machines, "machine")
+        faults = list[str]()
         if not isinstance(base, DynamicProblem):
             raise InputError("A plant's base must be a DynamicProblem.")
         changes = changeover_time is not None or changeover_cost is not None
@@ -132,7 +135,8 @@ class PlantProblem:
         """A forbidden one has an infinite cost and no time. An item never changes to itself."""
         time, cost = (np.array(getattr(self, name)) for name in CHANGEOVERS)
         barred = np.isinf(time + cost)
-        time[barred], cost[barred] = 0, np.inf
+        time[barred] = 0
+        cost[barred] = np.inf
         every = np.arange(len(self.items))
         time[:, every, every] = cost[:, every, every] = 0
         return np.broadcast_to(time, time.shape), np.broadcast_to(cost, cost.shape)
@@ -222,7 +226,8 @@ def check_size(machines: int, items: int, periods: int, changeovers: bool) -> No
 
 def least_stock(problem: PlantProblem) -> Floats:
     """By item and period; minus infinity where demand may wait."""
-    base, floor = problem.base, np.array(stock_floor(problem.base))
+    base = problem.base
+    floor = np.array(stock_floor(problem.base))
     if problem.allow_final_backlog:
         floor[np.isfinite(base.backorder_cost[:, -1]) & (floor[:, -1] == 0), -1] = -np.inf
     return floor
@@ -239,8 +244,6 @@ def changeover(problem: PlantProblem, m: Any, before: Any, after: Any) -> tuple[
     if problem.changeover_time is None or problem.changeover_cost is None:
         none = np.zeros(np.broadcast(m, before, after).shape)
         return none, none
-    time, cost = (
-        problem.changeover_time[m, before, after],
-        problem.changeover_cost[m, before, after],
-    )
+    time = problem.changeover_time[m, before, after]
+    cost = problem.changeover_cost[m, before, after]
     return np.where(before < 0, 0, time), np.where(before < 0, 0, cost)

@@ -19,23 +19,23 @@ from lotwise.core.plant.lots import (
     totals,
 )
 from lotwise.core.plant.problem import PlantProblem, least_stock
-from lotwise.core.tolerances import ROUNDING
+from lotwise.core.tolerances import ROUGH, ROUNDING
 from lotwise.core.values import Floats, figure, tidied
 from lotwise.core.verdict import Findings, Verdict
+
+SOLVER_NOISE = 1e-11  # What a solver's quantities may be off by, as a share of all that moves.
 
 
 def error_of(size: Any) -> Floats:
     """What arithmetic may leave in sums of this size. Beside a huge number it stays tiny."""
-    return np.asarray(8 * ROUNDING * size + np.minimum(1e-11 * size, 1e-6))
+    return np.asarray(8 * ROUNDING * size + np.minimum(SOLVER_NOISE * size, ROUGH))
 
 
 def closing_stock(problem: PlantProblem, lots: Lots) -> tuple[Floats, Floats]:
     """By item and period, with its error."""
     base = problem.base
-    coming, opening = (
-        arrivals(base, made(problem, lots)) + base.receipts,
-        base.initial_inventory[:, None],
-    )
+    coming = arrivals(base, made(problem, lots)) + base.receipts
+    opening = base.initial_inventory[:, None]
     error = error_of(np.abs(opening) + np.cumsum(coming + base.demand, axis=1))
     return tidied(opening + np.cumsum(coming - base.demand, axis=1), error), error
 
@@ -49,7 +49,8 @@ def price(problem: PlantProblem, lots: Lots) -> float:
 
 def replay(problem: PlantProblem, plan: LotPlan, leeway: float = 0.0) -> Verdict:
     """`leeway` lets nothing pass. It tells sure faults from those that rounding may explain."""
-    lots, findings = lots_of(problem, plan), Findings()
+    lots = lots_of(problem, plan)
+    findings = Findings()
     details = _play(problem, lots, findings, leeway, MOST_PER_CHECK)
     return findings.verdict(plan_of(problem, lots), sum(details["costs"].values()), details)
 
@@ -62,10 +63,12 @@ def _play(
         for index in map(tuple, np.argwhere(excess > 0)[:most].tolist()):
             findings.add(describe(*index), excess[index], allowed[index])
 
-    base, setups = problem.base, setups_of(problem, lots)
+    base = problem.base
+    setups = setups_of(problem, lots)
     _check_lots(problem, lots, check)
     stock = _check_stock(problem, lots, check)
-    used, limit = hours_used(problem, lots), problem.capacity + problem.max_overtime
+    used = hours_used(problem, lots)
+    limit = problem.capacity + problem.max_overtime
     paces = totals(used.shape, lots.machine, lots.period, problem.unit_time[lots.routes])
     check(
         used - limit - error_of(used),
@@ -74,7 +77,7 @@ def _play(
             f"Machine {problem.machines[m]!r}, period {problem.periods[t]}: setups and "
             f"production take {figure(used[m, t])}, which is "
             f"{figure(used[m, t] - limit[m, t])} over the "
-            f"capacity{' with overtime' * bool(problem.max_overtime[m, t])} of "
+            f"capacity{' with overtime' if problem.max_overtime[m, t] else ''} of "
             f"{figure(limit[m, t])}."
         ),
     )
@@ -114,8 +117,10 @@ def _check_lots(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -
         fault(lambda n: f"the changeover from {problem.items[setups.before[n]]!r} is forbidden"),
     )
     size, count = (np.bincount(setups.run, each)[setups.run] for each in (lots.quantity, None))
-    least, step = problem.min_lot[lots.routes], problem.lot_multiple[lots.routes]
-    off = np.abs(size - step * np.round(size / np.where(step, step, 1))) * (step > 0)
+    least = problem.min_lot[lots.routes]
+    step = problem.lot_multiple[lots.routes]
+    nearest = step * np.round(size / np.where(step, step, 1))
+    off = np.where(step > 0, np.abs(size - nearest), 0)
     what = "the run that begins here makes" if problem.carry_over else "the lot is"
     check(
         (least - size - error_of(size)) * setups.paid,
@@ -130,10 +135,12 @@ def _check_lots(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -
 
 
 def _check_stock(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -> Floats:
-    base, (stock, error) = problem.base, closing_stock(problem, lots)
-    floor, ceiling = least_stock(problem), stock_ceiling(base)
+    base = problem.base
+    stock, error = closing_stock(problem, lots)
+    floor = least_stock(problem)
+    ceiling = stock_ceiling(base)
     so_far = np.cumsum(
-        totals(base.shape, lots.item, lots.period, 1.0 * (lots.quantity > 0)), axis=1
+        totals(base.shape, lots.item, lots.period, np.where(lots.quantity > 0, 1.0, 0.0)), axis=1
     )
 
     def place(i: int, t: int) -> str:

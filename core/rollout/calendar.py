@@ -33,7 +33,8 @@ class Calendar:
     _before: list[float] = field(default_factory=lambda: [0.0], compare=False, repr=False)
 
     def _stretches(self, weeks: int) -> Iterator[tuple[datetime, datetime]]:
-        closed, hours = closed_days(self.closed), weekly_hours(self.shifts)
+        closed = closed_days(self.closed)
+        hours = weekly_hours(self.shifts)
         monday = datetime.combine(self.start.date() - timedelta(self.start.weekday()), time())
         for week in range(-1, weeks):
             for stretch in hours:
@@ -81,7 +82,8 @@ class Calendar:
     def _extend(self, seconds: float = 0.0, until: datetime | None = None) -> None:
         weeks = 8
         while self._before[-1] <= seconds + 1 or (until and self._open[-1][1] < until):
-            if (weeks := 2 * weeks) > MOST_WEEKS:
+            weeks = 2 * weeks
+            if weeks > MOST_WEEKS:
                 raise InputError("The run list would reach more than 50 years beyond its start.")
             self._open[:] = self._stretches(weeks)
             self._before[1:] = ()
@@ -90,7 +92,8 @@ class Calendar:
 
     def moment(self, working_time: float, ending: bool = False) -> datetime:
         """To the second. At a break, an `ending` lies before it and anything else after it."""
-        self._extend(seconds := max(round(working_time * self.hours * 3600), 0))
+        seconds = max(round(working_time * self.hours * 3600), 0)
+        self._extend(seconds)
         n = max((bisect_left if ending else bisect_right)(self._before, seconds) - 1, 0)
         return self._open[n][0] + timedelta(seconds=seconds - self._before[n])
 

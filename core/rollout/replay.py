@@ -53,7 +53,8 @@ def run_setups(problem: CyclicProblem, plan: RunList) -> tuple[Floats, Floats]:
     running = positions(problem, [] if plan.running is None else [plan.running], "running item")
     times, costs = setups(problem, np.append(running or items[:1], items)[:-1].astype(int), items)
     if len(items) and not running:
-        times[0], costs[0] = problem.setup_time[items[0]], problem.setup_cost[items[0]]
+        times[0] = problem.setup_time[items[0]]
+        costs[0] = problem.setup_cost[items[0]]
     elif len(items) and running[0] == items[0]:
         times[0] = costs[0] = 0
     return times, costs
@@ -62,9 +63,11 @@ def run_setups(problem: CyclicProblem, plan: RunList) -> tuple[Floats, Floats]:
 def completed(problem: CyclicProblem, plan: RunList) -> RunList:
     """In order, with its dates and pallets, and with a horizon that takes in the last run."""
     plan = replace(plan, runs=tuple(sorted(plan.runs, key=lambda run: run.start)))
-    runs, multiples = [], dict(zip(problem.items, problem.lot_multiple.tolist()))
+    runs = []
+    multiples = dict(zip(problem.items, problem.lot_multiple.tolist()))
     for run, setup in zip(plan.runs, run_setups(problem, plan)[0].tolist()):
-        dates, pallet = list[Any](), multiples[run.item]
+        dates = list[Any]()
+        pallet = multiples[run.item]
         if plan.calendar:
             dates = [plan.calendar.moment(time) for time in (run.start - setup, run.start)]
             dates.append(max(plan.calendar.moment(run.start + run.duration, ending=True), dates[1]))
@@ -103,21 +106,25 @@ def stock_curves(problem: CyclicProblem, plan: RunList) -> list[Curve]:
 
 def below(curve: Curve, level: float) -> Iterator[tuple[float, float, float]]:
     """Each stretch that the stock spends below a level: from, until, and how far at most."""
-    times, lack = curve[0].tolist(), (level - curve[1]).tolist()
-    since, deepest = 0.0, max(lack[0], 0.0)
+    times = curve[0].tolist()
+    lack = (level - curve[1]).tolist()
+    since = 0.0
+    deepest = max(lack[0], 0.0)
     for (begin, end), (before, after) in zip(pairwise(times), pairwise(lack)):
         if (before > 0) != (after > 0):
             crossing = begin + (end - begin) * before / (before - after)
             if before > 0:
                 yield since, crossing, deepest
-            since, deepest = crossing, 0.0
+            since = crossing
+            deepest = 0.0
         deepest = max(deepest, after)
     if lack[-1] > 0:
         yield since, times[-1], deepest
 
 
 def _area_above_zero(times: Floats, levels: Floats) -> float:
-    low, high = np.minimum(levels[:-1], levels[1:]), np.maximum(levels[:-1], levels[1:])
+    low = np.minimum(levels[:-1], levels[1:])
+    high = np.maximum(levels[:-1], levels[1:])
     triangle = np.maximum(high, 0) ** 2 / np.where(high > low, high - low, 1)
     return float(np.diff(times) @ np.where(low >= 0, low + high, triangle) / 2)
 
@@ -125,7 +132,8 @@ def _area_above_zero(times: Floats, levels: Floats) -> float:
 def replay(problem: CyclicProblem, plan: RunList) -> Verdict:
     """With a shortage it is infeasible, but has its cost. With any other fault it has none."""
     plan = completed(problem, plan)
-    (times, costs), curves = run_setups(problem, plan), stock_curves(problem, plan)
+    times, costs = run_setups(problem, plan)
+    curves = stock_curves(problem, plan)
     faults = [*_machine_faults(problem, plan, times, costs), *_lot_faults(problem, plan, curves)]
     short = sorted(
         (*stretch, item)
@@ -159,7 +167,8 @@ def replay(problem: CyclicProblem, plan: RunList) -> Verdict:
 def _machine_faults(
     problem: CyclicProblem, plan: RunList, times: Floats, costs: Floats
 ) -> Iterator[str]:
-    free, before = 0.0, plan.running
+    free = 0.0
+    before = plan.running
     for run, setup, cost in zip(plan.runs, times.tolist(), costs.tolist()):
         title = f"The run of {run.item} at {when(problem, plan, run.start)}"
         if cost == math.inf:
@@ -168,13 +177,16 @@ def _machine_faults(
             busy = f"{before} and then its own setup" if free else "its setup"
             ready = when(problem, plan, free + setup)
             yield f"{title} is too early: {busy} would last until {ready}."
-        free, before = max(free, run.start + run.duration), run.item
+        free = max(free, run.start + run.duration)
+        before = run.item
 
 
 def _lot_faults(problem: CyclicProblem, plan: RunList, curves: list[Curve]) -> Iterator[str]:
-    peaks, ceilings = [iter(levels[2::2].tolist()) for _, levels in curves], most_stock(problem)
+    peaks = [iter(levels[2::2].tolist()) for _, levels in curves]
+    ceilings = most_stock(problem)
     for run, i in zip(plan.runs, positions(problem, [run.item for run in plan.runs], "item")):
-        peak, fastest = next(peaks[i]), problem.production_rate[i] * run.duration
+        peak = next(peaks[i])
+        fastest = problem.production_rate[i] * run.duration
         checks = (
             (run.quantity > fastest * (1 + NOISE), "more than there is time for,", fastest),
             (
@@ -183,7 +195,7 @@ def _lot_faults(problem: CyclicProblem, plan: RunList, curves: list[Curve]) -> I
                 problem.min_lot[i],
             ),
             (
-                abs((run.pallets or 0) - round(run.pallets or 0)) > 1e-6,
+                abs((run.pallets or 0) - round(run.pallets or 0)) > ROUGH,
                 "no multiple of",
                 problem.lot_multiple[i],
             ),

@@ -36,7 +36,8 @@ def _stretches(text: str) -> list[Stretch]:
     hours = [int(match[n]) + int(match[n + 1] or 0) / 60 for n in (2, 4)] if match else []
     if not match or hours[0] >= 24 or hours[1] > 24 or max(match[3] or "", match[5] or "") > "59":
         raise InputError(f'{text!r} is no shift. Write it as in --shifts "Mon-Fri 06:00-22:00".')
-    length, days = (hours[1] - hours[0]) % 24 or 24, list[int]()
+    length = (hours[1] - hours[0]) % 24 or 24
+    days = list[int]()
     for part in (match[1] or "mon-sun").strip(" ,").split(","):
         first, last = (_day(name.strip(), text) for name in (part.split("-", 1) * 2)[:2])
         days += [(first + n) % 7 for n in range((last - first) % 7 + 1)]
@@ -52,7 +53,8 @@ def _day(name: str, text: str) -> int:
 
 def with_shifts(stated: dict[str, Any], shifts: Sequence[str]) -> dict[str, float]:
     """The hours per day and the days per week of the shifts. Any that are stated must agree."""
-    if not (stretches := weekly_hours(shifts)):
+    stretches = weekly_hours(shifts)
+    if not stretches:
         return {}
     days = len({start // 24 for start, _ in stretches})
     found = {"days_per_week": days, "hours_per_day": sum(b - a for a, b in stretches) / days}

@@ -27,7 +27,8 @@ from lotwise.files.reading.summaries import note_use
 from lotwise.files.reading.table import Column, Table, require
 
 _TIMED = ("demand", "production_rate", "unit_time", "setup_time", "group_setup_time")
-_SETUPS, _UNLIMITED = ("setup_time", "setup_cost"), ("max_inventory", "shelf_life")
+_SETUPS = ("setup_time", "setup_cost")
+_UNLIMITED = ("max_inventory", "shelf_life")
 _RATES = ("holding_cost", "carrying_rate")
 
 
@@ -37,7 +38,8 @@ def cyclic_evidence(tables: list[Table]) -> str:
     has_speed = "production_rate" in named or {"unit_time", "setup_time"} <= named
     has_speed &= "capacity" not in named or not any(map(has_periods, tables))
     for table in [table for table in tables if "demand" in table.named] or tables[:1]:
-        item, demand = table.named.get("item"), table.named.get("demand")
+        item = table.named.get("item")
+        demand = table.named.get("demand")
         once_each = item is not None and len(item.values()) == len(table.lines)
         if has_periods(table):
             if has_speed and once_each and len(table.periods) < 2 and len(table.lines) > 1:
@@ -64,14 +66,14 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
         if "unit_time" in named and "production_rate" not in named
         else "production_rate"
     )
-    needed = ["demand", speed, *_SETUPS * (not changes), *holding_columns(tables)]
-    defaults = OPTIONAL | dict.fromkeys(_SETUPS * bool(changes), 0.0)
+    needed = ["demand", speed, *(() if changes else _SETUPS), *holding_columns(tables)]
+    defaults = OPTIONAL | dict.fromkeys(_SETUPS if changes else (), 0.0)
     hint = " If the demand is for one period, and no steady rate, add --kind dynamic." * (
         speed not in named
     )
     require(tables, ["item", *needed], hint=hint)
     grouped = [column for column in GROUP_COLUMNS if column in named]
-    require(tables, ["group"] * bool(grouped))
+    require(tables, ["group"] if grouped else [])
 
     items, positions = item_positions(tables)
     if changes:
@@ -95,7 +97,8 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     for column in needed:
         joined.require_values(column, values[column])
     for column, default in defaults.items():
-        values[column] = np.where(np.isnan(found := joined.gather(column)), default, found)
+        found = joined.gather(column)
+        values[column] = np.where(np.isnan(found), default, found)
     joined.check()
     values |= _group_setups(joined, groups, bool(grouped or not changes))
     if changes:
@@ -158,7 +161,8 @@ def _refuse_duplicates(table: Table, items: Ints, joined: Joined) -> None:
     first: dict[int, int] = {}
     for record, i in enumerate(items.tolist()):
         if first.setdefault(i, record) != record:
-            label, earlier = joined.labels["item"][i], table.line(first[i])
+            label = joined.labels["item"][i]
+            earlier = table.line(first[i])
             place = table.place(table.named["item"], record)
             joined.faults.append(f"{place}: duplicate item {label!r}, also in {earlier}")
     if len(first) < len(items):
@@ -168,7 +172,8 @@ def _refuse_duplicates(table: Table, items: Ints, joined: Joined) -> None:
 def _in_one_time_unit(joined: Joined, settings: Settings) -> str:
     """The demand's, or "" if no header names one."""
     facts = joined.of(*_TIMED, *_RATES, "shelf_life")
-    demand, stated = joined.of("demand")[0], [fact for fact in facts if fact.time_unit]
+    demand = joined.of("demand")[0]
+    stated = [fact for fact in facts if fact.time_unit]
     unit = demand.time_unit or settings.time_unit or ""
     if stated and not unit:
         raise _no_unit(stated[0].title, repr(demand.column.header))
@@ -203,7 +208,8 @@ def _group_setups(joined: Joined, groups: list[str] | None, expected: bool) -> d
         found = np.broadcast_to(joined.gather(column), len(groups or ()))
         known = {group: value for group, value in zip(groups or (), found) if not np.isnan(value)}
         values[column] = np.where(np.isnan(found), [known.get(g, 0) for g in groups or ()], found)
-        if lacking := [group for group in dict.fromkeys(groups or ()) if group not in known]:
+        lacking = [group for group in dict.fromkeys(groups or ()) if group not in known]
+        if lacking:
             which = examples(lacking) if known else "the groups"
             assume(f"No {column} is given for {which}, so it is read as 0.")
     return values

@@ -50,13 +50,14 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
         read = numbers.read if name == "cycle_length" else numbers.read_all
         values[name] = read(table.named[name], name) * factors.get(name, 1)
     raise_faults(numbers.faults)
-    rates, cycle = problem.production_rate[items], _stated_cycle(table, values)
+    rates = problem.production_rate[items]
+    cycle = _stated_cycle(table, values)
     unused = {"end": "duration" in values, "cycle_length": cycle is None}
     typed = {name: factors.get(name, 1.0) for name in present if not unused.get(name)}
     if "end" in typed:
         # A run that ends before it starts wraps around the cycle.
         lengths = values["end"] - values["start"]
-        values["duration"] = lengths + (lengths < 0) * (cycle or 0)
+        values["duration"] = np.where(lengths < 0, lengths + (cycle or 0), lengths)
         for record in np.flatnonzero(values["duration"] < 0).tolist():
             numbers.fault(table.named["end"], record, "it is before the start; give a cycle_length")
         raise_faults(numbers.faults)

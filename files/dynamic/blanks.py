@@ -48,7 +48,8 @@ def _note_absent_rows(joined: Joined, line: Timeline) -> None:
     """A list of orders has such gaps by nature, but in a numbered table they may be a slip."""
     fact, *more = joined.of("demand")
     if not (line.dated or more or fact.table.periods or "item" not in fact.keys):
-        for i, t in (absent := np.argwhere(~_listed(joined, fact, KEYS)))[:1]:
+        absent = np.argwhere(~_listed(joined, fact, KEYS))
+        for i, t in absent[:1]:
             assume(
                 f"{fact.table.name}: {joined.describe({'item': i, 'period': t})} has no row. A "
                 f"missing row is read as no demand ({len(absent):,} in all)."
@@ -76,10 +77,8 @@ def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: 
     blank = np.isnan(values)
     if "period" not in fact.keys or not blank.any() or not (needed or "demand" in fact.table.named):
         return values
-    absent, free = (
-        ~_listed(joined, fact, joined.keys_of(fact.name)),
-        np.isnan(wider).all(axis=-1, keepdims=True),
-    )
+    absent = ~_listed(joined, fact, joined.keys_of(fact.name))
+    free = np.isnan(wider).all(axis=-1, keepdims=True)
     low, high = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmin, np.fmax))
     at_first = (~blank).argmax(axis=-1) == (~absent).argmax(axis=-1)
     alone = (((~blank).sum(axis=-1) == 1) & at_first)[..., None] & free
@@ -94,12 +93,11 @@ def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: 
 
 def _capacity(joined: Joined) -> Floats:
     """By period, or by machine and period."""
-    values, facts, keys = (
-        joined.gather("capacity"),
-        joined.of("capacity"),
-        joined.keys_of("capacity"),
-    )
-    if not (blank := np.isnan(values)).any():
+    values = joined.gather("capacity")
+    facts = joined.of("capacity")
+    keys = joined.keys_of("capacity")
+    blank = np.isnan(values)
+    if not blank.any():
         return values
     listed = np.any([np.broadcast_to(_listed(joined, f, keys), blank.shape) for f in facts], axis=0)
     low, high = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmin, np.fmax))
@@ -109,7 +107,8 @@ def _capacity(joined: Joined) -> Floats:
             {k: n for k, n, size in zip(keys, np.argwhere(cells)[0], cells.shape) if size > 1}
         )
 
-    if (same := blank & ~listed & (low == high)).any():
+    same = blank & ~listed & (low == high)
+    if same.any():
         assume(
             f"{facts[0].title}: periods without a row, such as {first(same)}, get the same as "
             "the rest."

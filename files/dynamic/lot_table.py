@@ -31,7 +31,8 @@ def adopt(plan: object, problem: DynamicProblem) -> LotPlan:
 
 
 def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotPlan:
-    made, index = np.zeros(problem.shape), label_index(problem.periods)
+    made = np.zeros(problem.shape)
+    index = label_index(problem.periods)
     if "quantity" not in table.named:
         table.periods += [column for column in table.others if column.header in index]
         table.others = [column for column in table.others if column.header not in index]

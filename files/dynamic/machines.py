@@ -89,14 +89,14 @@ def own_columns(joined: Joined) -> dict[str, Floats]:
 
 def initial_items(tables: dict[Table, Ints], joined: Joined) -> dict[str, str]:
     found: dict[str, str] = {}
-    items, index = joined.labels["item"], label_index(joined.labels["item"])
+    items = joined.labels["item"]
+    index = label_index(joined.labels["item"])
     for table, rows in tables.items():
-        if column := table.named.get("initial_item"):
+        column = table.named.get("initial_item")
+        if column:
             for record in np.flatnonzero(column.codes).tolist():
-                label, machine = (
-                    column.label(column.codes[record]),
-                    joined.labels["machine"][rows[record]],
-                )
+                label = column.label(column.codes[record])
+                machine = joined.labels["machine"][rows[record]]
                 item = items[index[label_key(label)]] if label_key(label) in index else label
                 if item not in items and look_alikes([item], items):
                     raise unknown(f"initial_item in {table.name},", item, items)
@@ -118,11 +118,9 @@ def plant_of(
     name: str,
 ) -> PlantProblem:
     """An initial item without demand becomes an item that nothing makes."""
-    machines, items, settings = (
-        joined.labels["machine"],
-        joined.labels["item"],
-        units.with_calendar(joined),
-    )
+    machines = joined.labels["machine"]
+    items = joined.labels["item"]
+    settings = units.with_calendar(joined)
     extra = [item for item in dict.fromkeys(first.values()) if item not in items]
     for item in extra:
         assume(
@@ -131,7 +129,7 @@ def plant_of(
 
     def padded(table: Any, axis: int, filler: float = 0.0) -> Floats:
         shape = [*np.shape(table)[:axis], len(items), *np.shape(table)[axis + 1 :]]
-        widths = [(0, len(extra) * (n == axis)) for n in range(len(shape))]
+        widths = [(0, len(extra) if n == axis else 0) for n in range(len(shape))]
         return (
             np.pad(np.broadcast_to(table, shape), widths, constant_values=filler)
             if extra
@@ -161,9 +159,8 @@ def plant_of(
                 assume(
                     f"{table.name}: column {column.header!r} is read in the unit of the capacity."
                 )
-            length = (clock := units.Clock(unit or stated or "", settings)).ratio(
-                stated, table.name, column.header
-            )
+            clock = units.Clock(unit or stated or "", settings)
+            length = clock.ratio(stated, table.name, column.header)
             clock.check()
             return length
 

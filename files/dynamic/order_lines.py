@@ -51,7 +51,8 @@ def _receipts_without_dates(joined: Joined, fact: Fact) -> None:
 
 
 def _add_lines(joined: Joined, fact: Fact, line: Timeline) -> None:
-    table, shape = fact.table, joined.shape(fact, KEYS)
+    table = fact.table
+    shape = joined.shape(fact, KEYS)
     across = fact.column.rows is not None
     # In a wide table only an item can repeat by mistake; columns fall together by --bucket.
     by_row = fact.flat(KEYS, shape)[:, 0]
@@ -74,13 +75,16 @@ def _add_lines(joined: Joined, fact: Fact, line: Timeline) -> None:
 
 def _summed(joined: Joined, fact: Fact) -> None:
     """The sum stands in the first of its lines, and the others become blank."""
-    shape = joined.shape(fact, keys := joined.keys_of(fact.name))
-    flat, values = fact.flat(keys, shape).ravel(), fact.values.ravel()
+    keys = joined.keys_of(fact.name)
+    shape = joined.shape(fact, keys)
+    flat = fact.flat(keys, shape).ravel()
+    values = fact.values.ravel()
     given = np.flatnonzero(~np.isnan(values))
     sums = np.bincount(flat[given], values[given], math.prod(shape)).astype(float)
     first = np.full(len(sums), -1)
     first[flat[given][::-1]] = given[::-1]
-    kept, totals = first[first >= 0], sums[first >= 0]
+    kept = first[first >= 0]
+    totals = sums[first >= 0]
     finite = np.isfinite(totals)
     totals[finite] = tidied(totals[finite], 64 * ROUNDING * totals[finite])
     fact.values = np.full(fact.values.shape, np.nan)
@@ -89,7 +93,8 @@ def _summed(joined: Joined, fact: Fact) -> None:
 
 def _refuse_duplicates(joined: Joined, fact: Fact, places: np.ndarray) -> None:
     _, first, which = np.unique(places, return_index=True, return_inverse=True)
-    table, keys = fact.table, [k for k in fact.keys if k == "item" or fact.column.rows is None]
+    table = fact.table
+    keys = [k for k in fact.keys if k == "item" or fact.column.rows is None]
     for row in np.flatnonzero(first[which] != np.arange(len(places)))[:MOST_FAULTS].tolist():
         what = joined.describe({key: int(fact.keys[key][row, 0]) for key in keys})
         here, earlier = (table.line(fact.records[n]) for n in (row, first[which[row]]))

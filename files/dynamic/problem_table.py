@@ -39,10 +39,11 @@ def dynamic_problem(
 ) -> DynamicProblem | PlantProblem:
     """It is a plant if the tables have machines, changeovers, overtime or a warehouse."""
     changes = list(filter(is_changeovers, tables))
-    _prepare(tables := [table for table in tables if table not in changes])
+    tables = [table for table in tables if table not in changes]
+    _prepare(tables)
     named = {name for table in tables for name in table.named}
     is_plant = bool(changes or named & machines.SIGNS)
-    needed = [*["setup_cost"] * (not changes), *roles.holding_columns(tables)]
+    needed = [*([] if changes else ["setup_cost"]), *roles.holding_columns(tables)]
     require(tables, ["demand", *needed])
     by_rate = {"production_rate", "capacity"} <= named and (is_plant or "unit_time" not in named)
     optional = [c for c in (*OPTIONAL, "setup_cost") if c in named and c not in needed]
@@ -85,7 +86,11 @@ def dynamic_problem(
         *quantities.used,
     }
     groups = item_groups(rows, items, False) if changes else None
-    note_use(tables, joined, used | {*["production_rate"] * by_rate, *["group"] * bool(groups)})
+    if by_rate:
+        used = used | {"production_rate"}
+    if groups:
+        used = used | {"group"}
+    note_use(tables, joined, used)
     if "carrying_rate" in values:
         worth = values["unit_cost"]
         if is_plant:  # An item is worth what its cheapest machine makes it for.

@@ -35,7 +35,8 @@ def convert(
         clock.check()
     for fact in joined.of("lead_time"):
         _in_whole_periods(fact, line, settings)
-    units.price_setup_times(joined, unit := _machine_time(joined, settings), settings)
+    unit = _machine_time(joined, settings)
+    units.price_setup_times(joined, unit, settings)
     return unit, _implied_unit_time(joined, quantities)
 
 
@@ -54,7 +55,8 @@ def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
 
 
 def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
-    if (unit := fact.time_unit) and unit != line.length:
+    unit = fact.time_unit
+    if unit and unit != line.length:
         # A lead time runs on the calendar, unless its header says otherwise.
         working = "work" in fact.column.header.lower()
         clock = units.Clock(
@@ -67,7 +69,8 @@ def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
     elif not unit and line.dated and np.nansum(fact.values):
         assume(f"{fact.title} names no unit, so it is read in {line.length or 'period'}s.")
     whole = np.ceil(np.round(fact.values, 9))
-    if (rounded := np.argwhere(whole > np.round(fact.values, 9))).size:
+    rounded = np.argwhere(whole > np.round(fact.values, 9))
+    if rounded.size:
         first = tuple(rounded[0])
         assume(
             f"{fact.title} is rounded up to whole periods, such as {figure(fact.values[first])} to "
@@ -106,7 +109,8 @@ def _machine_time(joined: Joined, settings: Settings) -> str | None:
 def _implied_unit_time(joined: Joined, quantities: Quantities) -> dict[str, Floats]:
     """A capacity may be a quantity, such as tonnes a week, which each unit takes its share of."""
     for fact in joined.of("capacity")[:1]:
-        amount, timed = fact.units.amount, joined.of("unit_time")
+        amount = fact.units.amount
+        timed = joined.of("unit_time")
         if amount and timed and not fact.time_unit:
             raise InputError(
                 f"{fact.title} is a quantity, but {timed[0].column.header!r} needs a time."

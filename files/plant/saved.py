@@ -14,7 +14,8 @@ from lotwise.files.formats import Codec, with_nulls, without_nulls
 def _plant_dict(problem: PlantProblem) -> dict[str, Any]:
     found = {"kind": problem.kind, "base": saved.PROBLEM.to_dict(problem.base)}
     for name in [each.name for each in fields(problem)][1:]:
-        if isinstance(values := getattr(problem, name), np.ndarray):
+        values = getattr(problem, name)
+        if isinstance(values, np.ndarray):
             same = values.ndim > 1 and (values == values[..., :1]).all()
             values = with_nulls(values[..., :1] if same else values)
         if values is not None:

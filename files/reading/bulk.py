@@ -40,11 +40,13 @@ def _short_codes(words: np.ndarray, coder: Coder) -> Codes:
         return np.array([coder[text.decode(errors="surrogatepass")] for text in texts], np.int32)
 
     slots = (words * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - SLOTS)).view(np.int64)
-    owners, table = np.zeros(2**SLOTS, np.uint64), np.zeros(2**SLOTS, np.int32)
+    owners = np.zeros(2**SLOTS, np.uint64)
+    table = np.zeros(2**SLOTS, np.int32)
     owners[slots] = words
     taken = np.flatnonzero(owners)
     table[taken] = coded(owners[taken])
-    codes, others = table[slots], np.flatnonzero(owners[slots] != words)
+    codes = table[slots]
+    others = np.flatnonzero(owners[slots] != words)
     keys, inverse = np.unique(words[others], return_inverse=True)
     codes[others] = coded(keys)[inverse]
     return np.asarray(codes)

@@ -53,7 +53,8 @@ def dated_periods(
         return _one_each(labels, days, length, doubt * (span is None and len(unique) > 1))
     first_weekday = int(unique[0]) % 7 if not bucket and widest == "day" else 1
     steps = _steps(found, days, span, first_weekday)
-    positions, count = steps - steps.min(), int(np.ptp(steps)) + 1
+    positions = steps - steps.min()
+    count = int(np.ptp(steps)) + 1
     empty = count - len(np.unique(steps))
     if not empty and count == len(unique) and not (bucket and bucket != widest):
         return _one_each(labels, days, span)
@@ -65,7 +66,8 @@ def dated_periods(
         f"The dates are read as {span}s, with {empty:,} empty ones between; --bucket sets another "
         "length."
     )
-    return Periods(names, positions, span, remark * bool(empty and not bucket and widest == "day"))
+    has_empty_days = empty and not bucket and widest == "day"
+    return Periods(names, positions, span, remark if has_empty_days else "")
 
 
 def _one_each(labels: Sequence[str], days: Ints, length: str | None, remark: str = "") -> Periods:
@@ -84,10 +86,11 @@ def _with_years(found: Sequence[Moment]) -> list[Moment]:
     in_order = starts == ordered[n:] + ordered[:n] and (n == 0 or gaps[n] == gaps.max())
     first = ordered[n if in_order else int(gaps.argmax())]
     # Of two years in a row, only the one with a February is a leap year.
-    year = NO_YEAR - (first.month > 2)
+    year = NO_YEAR - 1 if first.month > 2 else NO_YEAR
     leap = date(NO_YEAR, 2, 29) in starts
     year += 0 if leap else 2
-    return [m._replace(start=m.start.replace(year=year + (m.start < first))) for m in found]
+    years = [year + 1 if m.start < first else year for m in found]
+    return [m._replace(start=m.start.replace(year=each)) for m, each in zip(found, years)]
 
 
 def _refuse_strays(labels: Sequence[str], days: Ints, place: Callable[[int], str]) -> None:
@@ -109,9 +112,11 @@ def _refuse_strays(labels: Sequence[str], days: Ints, place: Callable[[int], str
 def _grid(days: Ints, hint: str, yearless: bool) -> str | None:
     if len(days) == 1:
         return hint if hint in SPANS else None
-    dates, gaps = [date.fromordinal(day) for day in days.tolist()], np.diff(days)
+    dates = [date.fromordinal(day) for day in days.tolist()]
+    gaps = np.diff(days)
     month_ends = all(day == date.max or (day + timedelta(1)).day == 1 for day in dates)
-    monthly, weekly = month_ends or len({day.day for day in dates}) == 1, not (gaps % 7).any()
+    monthly = month_ends or len({day.day for day in dates}) == 1
+    weekly = not (gaps % 7).any()
     if monthly and not (
         weekly and hint != "month" and (hint == "week" or not (month_ends or dates[0].day == 1))
     ):

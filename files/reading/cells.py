@@ -34,7 +34,8 @@ def _bare(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:100]).translate(str.maketrans("’−–—\n", "'--- "))
     text = "".join(c for c in text if unicodedata.category(c) != "Cf").strip()
     text = f"-{text[1:-1]}" if text[:1] + text[-1:] == "()" else text
-    return "".join(match.groups()) if (match := _WRAPPED.fullmatch(text)) else text
+    match = _WRAPPED.fullmatch(text)
+    return "".join(match.groups()) if match else text
 
 
 def _value(text: str, mark: str) -> float | None:
@@ -52,7 +53,8 @@ class Numbers:
     """Reads columns of one table, and gathers the faults so that all are reported at once."""
 
     def __init__(self, table: Table, columns: Iterable[Column], decimal: str | None) -> None:
-        self.table, self.faults = table, list[str]()
+        self.table = table
+        self.faults = list[str]()
         self.mark = self._decimal_mark([c for c in columns if c.position != SET], decimal)
 
     def _decimal_mark(self, columns: list[Column], decimal: str | None) -> str:
@@ -78,7 +80,8 @@ class Numbers:
             )
         if "." in evidence or "," in evidence or not evidence:
             return "," if "," in evidence else "."
-        doubt, delimiter = evidence[".,"], self.table.grid.delimiter
+        doubt = evidence[".,"]
+        delimiter = self.table.grid.delimiter
         commas = any("," in str(cell) for cell in cells)
         if delimiter == ";" or (commas and delimiter != ","):
             raise InputError(
@@ -107,7 +110,8 @@ class Numbers:
         """The same for several columns side by side, and for some of the records."""
         rows = slice(None) if records is None or len(records) == len(self.table.lines) else records
         codes: Codes = np.array([column.codes[rows] for column in columns]).T
-        first, bad = columns[0], {}
+        first = columns[0]
+        bad = {}
         values = np.ones(len(first.cells))
         for code in distinct(codes.T):
             value, fault = self._parse(first.cells[code], first, name, unlimited)
@@ -117,7 +121,8 @@ class Numbers:
                 values[code] = value
         faulty = np.argwhere(np.isin(codes, list(bad))).tolist() if bad else []
         for row, n in faulty[: MOST_FAULTS if first.position > 0 else 1]:
-            cell, record = first.cells[codes[row, n]], row if records is None else records[row]
+            cell = first.cells[codes[row, n]]
+            record = row if records is None else records[row]
             self.fault(columns[n], record, f"{str(cell)[:60]!r} {bad[codes[row, n]]}")
         return values[np.ascontiguousarray(codes)]
 

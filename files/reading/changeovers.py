@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from lotwise.core.errors import InputError, InputWarning, raise_faults
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, Ints, figure
 from lotwise.files.reading.cells import Numbers
 from lotwise.files.reading.labels import label_key, look_alikes
@@ -60,7 +61,8 @@ class Changeovers:
         hourly = None
         places = {table: self._places(table) for table in tables}
         for name in MEASURES:
-            if giving := [table for table in tables if name in table.named]:
+            giving = [table for table in tables if name in table.named]
+            if giving:
                 values = {table: self._values(table, name, ratio) for table in giving}
                 found[name] = self._gathered(name, values, places)
                 if name == "setup_cost" and _per_time(giving[0].named[name]):
@@ -96,7 +98,8 @@ class Changeovers:
         by_item = {label_key(item): np.array([i]) for i, item in enumerate(self.items)}
         keys = np.array([label_key(group) for group in self.groups or ()])
         by_group = {str(key): np.flatnonzero(keys == key) for key in set(keys)}
-        ends, strangers = [], dict[str, None]()
+        ends = []
+        strangers = dict[str, None]()
         for column in (table.named["from_item"], table.named["to_item"]):
             labels, which = column.factorised()
             of_groups = re.search("group|family", column.header.lower())
@@ -113,18 +116,24 @@ class Changeovers:
         if strangers:
             ignore(f"{table.name}: items without demand are left alone: {examples([*strangers])}.")
         return [
-            (narrow + also + 3 * (len(machines) < len(self.machines)), (machines, before, after))
+            (
+                narrow + also + (3 if len(machines) < len(self.machines) else 0),
+                (machines, before, after),
+            )
             for machines, (before, narrow), (after, also) in zip(self._machines(table), *ends)
         ]
 
     def _machines(self, table: Table) -> list[Ints]:
-        every, keys = np.arange(len(self.machines)), np.array(list(map(label_key, self.machines)))
-        if column := table.named.get("machine"):
+        every = np.arange(len(self.machines))
+        keys = np.array(list(map(label_key, self.machines)))
+        column = table.named.get("machine")
+        if column:
             labels, which = column.factorised()
             if not self.machines[0] and len(labels) == 1:
                 return [every] * len(which)
             own = [every[keys == label_key(label)] if label else every for label in labels]
-            if unknown := [label for label, each in zip(labels, own) if not len(each)]:
+            unknown = [label for label, each in zip(labels, own) if not len(each)]
+            if unknown:
                 raise InputError(
                     f"{table.name} has changeovers for {examples(unknown)}, but the problem has "
                     "no such machine."
@@ -148,7 +157,8 @@ class Changeovers:
         places: dict[Table, list[tuple[int, tuple[Ints, ...]]]],
     ) -> Floats:
         """The narrower key wins. Between the items of one group, no changeover is the default."""
-        count, faults = len(self.items), []
+        count = len(self.items)
+        faults = []
         found = np.full((len(self.machines), count, count), np.nan)
         narrowness = np.full(found.shape, -1)
         entries = [
@@ -156,13 +166,15 @@ class Changeovers:
         ]
         for table, n, level, (machines, before, after) in sorted(entries, key=lambda e: e[2]):
             cells = machines[:, None, None], before[:, None], after
-            value, earlier = values[table][n], found[cells][narrowness[cells] == level]
-            if len(earlier) and not np.isclose(earlier[0], value, rtol=1e-9, atol=0):
+            value = values[table][n]
+            earlier = found[cells][narrowness[cells] == level]
+            if len(earlier) and not np.isclose(earlier[0], value, rtol=SLACK, atol=0):
                 place = table.place(table.named[name], int(n))
                 faults.append(
                     f"{place}: {figure(value)} differs from an earlier {figure(earlier[0])}"
                 )
-            found[cells], narrowness[cells] = value, level
+            found[cells] = value
+            narrowness[cells] = level
         raise_faults(faults)
         if self.groups and (by_group := (narrowness >= 0) & (narrowness % 3 < 2)).any():
             found[by_group & np.eye(count, dtype=bool)] = 0
@@ -172,13 +184,14 @@ class Changeovers:
     def _missing(self, tables: list[Table], missing: np.ndarray) -> None:
         pairs = [
             f"{self.items[i]!r} to {self.items[j]!r}"
-            + f" on {self.machines[m]!r}" * (len(missing) > 1)
+            + (f" on {self.machines[m]!r}" if len(missing) > 1 else "")
             for m, i, j in np.argwhere(missing)[:3]
         ]
-        more = f" and {missing.sum() - 3:,} more" * (int(missing.sum()) > 3)
+        more = f" and {missing.sum() - 3:,} more" if missing.sum() > 3 else ""
         names = " with ".join(dict.fromkeys(table.name for table in tables))
         lack = f"{names} has no changeover from {', '.join(pairs)}{more}."
-        if not (rule := self.settings.missing_changeover):
+        rule = self.settings.missing_changeover
+        if not rule:
             raise InputError(
                 f"{lack} Add them, with x for one that is forbidden, or add --missing-changeover "
                 "zero or --missing-changeover forbid."

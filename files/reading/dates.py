@@ -46,7 +46,10 @@ class Spelling(NamedTuple):
 
 def spelling(label: str) -> Spelling:
     text = unicodedata.normalize("NFKD", label[:60]).encode("ascii", "ignore").decode().lower()
-    text, shape, numbers, digits = re.sub(_CLOCK, "", text.strip()), [], [], []
+    text = re.sub(_CLOCK, "", text.strip())
+    shape = []
+    numbers = []
+    digits = []
     for word in re.findall(r"[a-z]+|\d+", text):
         if word.isdigit() or word in MONTHS:
             shape.append("N" if word.isdigit() else "M")
@@ -95,7 +98,8 @@ def _moment(found: Spelling, day_is_first: bool, as_years: bool, span: str) -> M
             month = shape.index("M") if "M" in shape else int(day_is_first)
             return Moment(date(_year(n[2], digits[2]), n[month], n[1 - month]), "day")
         if shape in ("MN", "NM"):
-            month, other = shape.index("M"), shape.index("N")
+            month = shape.index("M")
+            other = shape.index("N")
             if long is None and not as_years:
                 return Moment(date(NO_YEAR, n[month], n[other]), "day")
             return Moment(date(_year(n[other], digits[other]), n[month], 1), "month")
@@ -134,7 +138,10 @@ def _one_number(number: int, digits: int, span: str) -> Moment | None:
 
 def seconds(label: str) -> int:
     """The time of day in a label, or 0."""
-    if not (clock := re.search(r"(\d\d?):(\d\d)(?::(\d\d))?[.,\d]* ?([ap]m)?", label.lower())):
+    clock = re.search(r"(\d\d?):(\d\d)(?::(\d\d))?[.,\d]* ?([ap]m)?", label.lower())
+    if not clock:
         return 0
-    hours = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+    hours = int(clock[1])
+    if clock[4]:
+        hours = hours % 12 + (12 if clock[4] == "pm" else 0)
     return 3600 * hours + 60 * int(clock[2]) + int(clock[3] or 0)

@@ -48,10 +48,8 @@ class Fact:
                 for key, at in self.keys.items()
             }
             self.keys = {"item": np.repeat(np.arange(count), rows)[:, None], **tiled}
-            self.values, self.records = (
-                np.tile(self.values, (count, 1)),
-                np.tile(self.records, count),
-            )
+            self.values = np.tile(self.values, (count, 1))
+            self.records = np.tile(self.records, count)
 
     def scale(self, by_item: Floats) -> None:
         """Multiply each value by its item's factor."""

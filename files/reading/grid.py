@@ -58,7 +58,8 @@ class Coder(dict[Any, int]):
         return self[key]
 
     def matrix(self, name: str, rows: Iterable[Sequence[Any]]) -> Codes:
-        flat, lengths = array("i"), array("q")
+        flat = array("i")
+        lengths = array("q")
         for row in rows:
             flat.extend(map(self.__getitem__, row))
             lengths.append(len(row))
@@ -91,7 +92,8 @@ def too_many_cells(name: str) -> InputError:
 def from_rows(name: str, rows: Iterable[Iterable[Cell]], title: str = "") -> Grid:
     # A number goes with its type, or the labels 7 and 7.0 would be one.
     keyed = ([c if isinstance(c, str) else (type(c), c) for c in row] for row in rows)
-    codes = (coder := Coder()).matrix(name, keyed)
+    coder = Coder()
+    codes = coder.matrix(name, keyed)
     return Grid(name, coder.cells, codes, title=title)
 
 

@@ -24,7 +24,8 @@ class Headers:
     """
 
     def __init__(self, vocabulary: Vocabulary, columns: Mapping[str, str], title: str = "") -> None:
-        self.vocabulary, self.columns = vocabulary, columns
+        self.vocabulary = vocabulary
+        self.columns = columns
         self._by_words = {
             plain_words(spelling): self.known(name).column
             for name, header in columns.items()
@@ -35,7 +36,8 @@ class Headers:
         return Headers(self.vocabulary, self.columns, title)
 
     def known(self, name: str) -> Meaning:
-        if meaning := self.vocabulary.meaning(name):
+        meaning = self.vocabulary.meaning(name)
+        if meaning:
             return meaning
         raise unknown("column", name, self.vocabulary.columns)
 
@@ -52,12 +54,14 @@ class Headers:
     def find(self, grid: Grid) -> Found:
         best = Found(0, 0, False)
         for position, row in enumerate(grid.rows(grid.codes[:SEARCHED, : 4 * SEARCHED])):
-            if (score := self._merit(_trimmed(row), False)) > best.score:
+            score = self._merit(_trimmed(row), False)
+            if score > best.score:
                 best = Found(score, position, False)
         corner = [_trimmed(row) for row in grid.rows(grid.codes[: 4 * SEARCHED, : SEARCHED + 1])]
         for position in range(min(SEARCHED, grid.codes.shape[1])):
             line = [row[position] for row in corner if len(row) > max(position, 1)]
-            if (score := self._merit(line, True)) > best.score:
+            score = self._merit(line, True)
+            if score > best.score:
                 best = Found(score, position, True)
         return best
 
@@ -76,7 +80,8 @@ class Headers:
         if not spread or not (named or (line[0] == "" and (counting or "number" not in families))):
             return len(named)
         # Both ways may look like periods. A corner that says "period" heads the periods below it.
-        return len(named) + 0.5 + 0.1 * (down == ("period" in named))
+        is_usual_way_round = down == ("period" in named)
+        return len(named) + (0.6 if is_usual_way_round else 0.5)
 
 
 def spellings_in(given: str, title: str) -> list[str]:

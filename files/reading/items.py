@@ -21,7 +21,8 @@ def item_positions(tables: list[Table]) -> tuple[list[str], list[Ints | None]]:
     items: list[str] = []
     for table in (table for table in wanting if table in parts):
         labels, which = parts[table]
-        if (rows := table.named["demand"].rows) is not None:
+        rows = table.named["demand"].rows
+        if rows is not None:
             labels = [labels[n] for n in np.unique(which[rows]).tolist()]
         for label in labels:
             if index.setdefault(label_key(label), len(items)) == len(items):
@@ -46,7 +47,8 @@ def _labels(table: Table) -> tuple[list[str], Ints]:
     if blank.any():
         # A merged cell that was saved as text leaves its label on the first of its rows.
         follows = np.full(len(blank), has_periods(table))
-        if (demand := table.named.get("demand")) and demand.rows is not None:
+        demand = table.named.get("demand")
+        if demand and demand.rows is not None:
             follows[demand.rows] = False
         follows[0] = False
         faulty = np.flatnonzero(blank & ~follows)[:MOST_FAULTS].tolist()
@@ -76,10 +78,12 @@ def _positions(
     found = np.array([index.get(label_key(label), -1) for label in labels], int)
     # A row of capacity belongs to no item.
     shared = np.zeros(len(which), bool)
-    if (capacity := table.named.get("capacity")) and capacity.rows is not None:
+    capacity = table.named.get("capacity")
+    if capacity and capacity.rows is not None:
         shared[capacity.rows] = True
     keep = (found[which] >= 0) | shared
-    if strangers := [labels[n] for n in np.unique(which[~keep]).tolist()]:
+    strangers = [labels[n] for n in np.unique(which[~keep]).tolist()]
+    if strangers:
         absent = (items[i] for i in np.setdiff1d(np.arange(len(items)), found).tolist())
         raise_faults(
             [
@@ -112,7 +116,8 @@ def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) 
         ]
     )
     for table, there in listed.items():
-        if absent := [items[i] for i in np.flatnonzero(~there).tolist()]:
+        absent = [items[i] for i in np.flatnonzero(~there).tolist()]
+        if absent:
             columns = ", ".join(name for name in table.named if name != "item")
             assume(f"{table.name} does not list {examples(absent)}, so it gives them no {columns}.")
 
@@ -123,7 +128,8 @@ def item_groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list
     spelt: dict[str, str] = {}
     faults = []
     for table, positions in rows.items():
-        if column := table.named.get("group"):
+        column = table.named.get("group")
+        if column:
             for record, (i, code) in enumerate(zip(positions.tolist(), column.codes.tolist())):
                 group = spelt.setdefault(label_key(column.label(code)), column.label(code))
                 if not group and needed:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.errors import raise_faults
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, Ints, figure
 from lotwise.files.reading.cells import Numbers
 from lotwise.files.reading.facts import Cell, Fact, Keys
@@ -27,7 +28,9 @@ class Joined:
     def __init__(
         self, labels: dict[str, list[str]], declared: Declared, settings: Settings
     ) -> None:
-        self.labels, self.declared, self.settings = labels, declared, settings
+        self.labels = labels
+        self.declared = declared
+        self.settings = settings
         self.facts: list[Fact] = []
         self.faults: list[str] = []
 
@@ -50,7 +53,9 @@ class Joined:
             else:
                 values = numbers.read(column, name, name in unlimited)[:, None]
             if column.position <= 0 and name != "demand":
-                own, values, records = {}, values[:1], records[:1]
+                own = {}
+                values = values[:1]
+                records = records[:1]
             self.facts.append(Fact(name, table, column, own, values, records))
         self.faults += numbers.faults
 
@@ -80,7 +85,8 @@ class Joined:
 
         found = np.full((1,) * len(keys), np.nan)
         for _, level in groupby(sorted(self.of(name), key=narrowness), narrowness):
-            merged, earlier = None, list[Fact]()
+            merged = None
+            earlier = list[Fact]()
             for fact in level:
                 values = self.spread(fact, keys)
                 values = complete(fact, values, found) if complete else values
@@ -101,7 +107,8 @@ class Joined:
     def spread(self, fact: Fact, keys: Keys) -> Floats:
         """One table's values in an array. Two for one place must agree."""
         shape = self.shape(fact, keys)
-        flat, values = fact.flat(keys, shape), fact.values
+        flat = fact.flat(keys, shape)
+        values = fact.values
         array = np.full(math.prod(shape), np.nan)
         if values.shape == shape and (flat.ravel() == np.arange(flat.size)).all():
             return values
@@ -118,7 +125,7 @@ class Joined:
         self, earlier: list[Fact], known: Floats, fact: Fact, values: Floats, keys: Keys
     ) -> None:
         differ = ~(
-            np.isclose(known, values, rtol=1e-9, atol=0) | np.isnan(known) | np.isnan(values)
+            np.isclose(known, values, rtol=SLACK, atol=0) | np.isnan(known) | np.isnan(values)
         )
         for index in np.argwhere(differ)[: MOST_FAULTS // 10].tolist():
             cell = {
@@ -136,7 +143,8 @@ class Joined:
             )
 
     def _disagree(self, cell: Cell, one: Entry, other: Entry, hint: str = "") -> None:
-        (first, *here), (second, *there) = one, other
+        first, *here = one
+        second, *there = other
         self.faults.append(
             f"{second.place(*there)}: {figure(second.values[tuple(there)])} differs from the "
             f"{figure(first.values[tuple(here)])} in {first.place(*here)}, but they share one "
@@ -145,10 +153,12 @@ class Joined:
 
     def require_values(self, name: str, values: Floats) -> None:
         """Note each place of a needed column that no table fills."""
-        keys, facts = self.keys_of(name), self.of(name)
+        keys = self.keys_of(name)
+        facts = self.of(name)
         for index in np.argwhere(np.isnan(values))[:MOST_FAULTS].tolist():
             cell = {key: n for key, n in zip(keys, index) if any(key in f.keys for f in facts)}
-            if blanks := [fact.place(*entry) for fact in facts for entry in fact.entries(cell)[:1]]:
+            blanks = [fact.place(*entry) for fact in facts for entry in fact.entries(cell)[:1]]
+            if blanks:
                 self.faults.append(f"{blanks[0]}: the cell is blank")
             else:
                 self.faults.append(

@@ -45,7 +45,8 @@ def label_positions(table: Table, name: str, known: Sequence[str], numbers: Numb
     if name not in table.named and len(known) == 1:
         return np.zeros(len(table.lines), int)
     require([table], [name], settable=False)
-    (labels, which), index = table.named[name].factorised(), label_index(known)
+    labels, which = table.named[name].factorised()
+    index = label_index(known)
     exact = {label: n for n, label in enumerate(known)}
     found = np.array([exact.get(label, index.get(label_key(label), -1)) for label in labels], int)
     close = (

@@ -31,12 +31,14 @@ def unreadable(grid: Grid) -> InputError:
 
 def read_table(grid: Grid, headers: Headers, settings: Settings) -> Table:
     headers = headers.of_table(grid.title)
-    if not (found := headers.find(grid)).score:
+    found = headers.find(grid)
+    if not found.score:
         raise unreadable(grid)
     if found.down:
         codes, preamble = _turned(grid, headers, found.position)
     else:
-        codes, preamble = grid.codes, grid.rows(grid.codes[: found.position, :SEARCHED])
+        codes = grid.codes
+        preamble = grid.rows(grid.codes[: found.position, :SEARCHED])
     header = [str(cell) for cell in grid.rows(codes[[found.position]])[0]]
     records = np.flatnonzero(codes.any(axis=1))
     records = _without_units(grid, header, codes, records[records > found.position])
@@ -67,14 +69,16 @@ def _dropped(table: Table, column: Column, settings: Settings) -> bool:
 
 def _turned(grid: Grid, headers: Headers, position: int) -> tuple[Codes, list[list[Cell]]]:
     """For a header that runs down: the grid on its side, and the facts above a row of periods."""
-    codes, preamble = grid.codes.copy(), []
+    codes = grid.codes.copy()
+    preamble = []
     top = grid.rows(codes[:SEARCHED, position : position + SEARCHED])
     for n, (corner, *cells) in enumerate(top):
         labels = [str(cell) for cell in cells if cell != ""]
         meaning = headers.meaning(corner)
         if (corner == "" or (meaning and meaning.column == "period")) and len(labels) > 1:
             if all(map(period_family, labels[1:])) and not _holds_data(top[:n], headers):
-                preamble, codes[:n] = grid.rows(codes[:n, :SEARCHED]), 0
+                preamble = grid.rows(codes[:n, :SEARCHED])
+                codes[:n] = 0
             break
     # A row with one cell is a title or a note, unless it names a column.
     for n in np.flatnonzero(np.count_nonzero(codes, axis=1) == 1).tolist():
@@ -120,13 +124,17 @@ def _is_data(table: Table, header: Codes, body: Codes) -> np.ndarray:
     """For each row: that it is no repeated header, total, note or comment."""
     if not len(body):
         return np.zeros(0, bool)
-    cells, lines, filled = table.grid.cells, table.lines, np.count_nonzero(body, axis=1)
+    cells = table.grid.cells
+    lines = table.lines
+    filled = np.count_nonzero(body, axis=1)
     firsts = body[np.arange(len(body)), (body != 0).argmax(axis=1)]
     odd = [c for c in distinct(firsts) if is_total(cells[c]) or str(cells[c])[:1] == "#"]
-    keep, last = (body != header).any(axis=1), lines[filled > 1].max(initial=0)
+    keep = (body != header).any(axis=1)
+    last = lines[filled > 1].max(initial=0)
     several = np.count_nonzero(header) > 1
     for n in np.flatnonzero(np.isin(firsts, odd) | ((filled == 1) & several)).tolist():
-        text, alone = str(cells[firsts[n]]), filled[n] == 1 and several
+        text = str(cells[firsts[n]])
+        alone = filled[n] == 1 and several
         apart = n == 0 or lines[n - 1] < lines[n] - 1 or not keep[n - 1]
         remark = alone and lines[n] > last and (apart or re.search(r":| .* |```", text))
         where = f"{table.name}, {table.line(n)}"
@@ -146,7 +154,8 @@ def _check_overflow(table: Table, beyond: list[Column]) -> None:
     """A number past the last header is most often a comma that has split a cell in two."""
     for column in beyond if table.grid.delimiter == "," and not table.down else ():
         for code in distinct(column.codes):
-            if re.fullmatch(r"[\d.]+", cell := str(column.cells[code])):
+            cell = str(column.cells[code])
+            if re.fullmatch(r"[\d.]+", cell):
                 raise InputError(
                     f"{table.name}, {table.line(int((column.codes == code).argmax()))}: {cell!r} "
                     "lies beyond the last header. If a number has a comma in it, put it in "
@@ -180,7 +189,8 @@ def _spread(table: Table) -> None:
     families = {c.position: period_family(c.header) for c in table.others if not c.meaning}
     # Beside finer periods, a quarter or a bare year is a subtotal.
     kept = set(families.values()) - {None, "number", "quarter"} or {"number", "quarter"}
-    if inside := [position for position, family in families.items() if family in kept]:
+    inside = [position for position, family in families.items() if family in kept]
+    if inside:
         # A header between two periods is one too, however it is spelt.
         table.periods = [
             column

@@ -20,7 +20,9 @@ _MONEY = r"cost|kosten|price|\b(usd|eur|gbp|chf|dollars?|euros?)\b|[$€£]"
 
 def matrices(grid: Grid, headers: Headers) -> list[Table]:
     """Each as a table with a row for each pair. There are none in an ordinary table."""
-    found, top, above = [], 0, 0
+    found = []
+    top = 0
+    above = 0
     while len(grid.codes) <= MOST_ROWS and top < min(len(grid.codes), above + SEARCHED):
         for side, rows, columns in _block(grid, top):
             if _has_a_known_header(grid, headers, range(above, top + 1), side, rows, columns):
@@ -104,7 +106,8 @@ def _pairs(
     rows: np.ndarray,
     columns: np.ndarray,
 ) -> Table:
-    (top, side), (name, header) = corner, _measure(grid, headers, words)
+    top, side = corner
+    name, header = _measure(grid, headers, words)
     row, column = (each.ravel() for each in np.meshgrid(rows, columns, indexing="ij"))
     table = Table(grid, headers, False, row + 1, [[text] for text in words if text])
     ends = [grid.codes[row, side], grid.codes[top, column]]
@@ -127,7 +130,8 @@ def _measure(grid: Grid, headers: Headers, words: list[str]) -> tuple[str, str]:
     unit = next((f" ({word})" for word in units if len(word) > 1 or word == "h"), "")
     for text in words:
         if re.search(_MONEY, text.lower().replace("_", " ")):
-            return "setup_cost", "changeover cost" + unit.replace("(", "(per ") * ("per" in text)
+            per_unit = unit.replace("(", "(per ") if "per" in text else ""
+            return "setup_cost", "changeover cost" + per_unit
         if re.search("time|zeit|duration", text.lower()) or unit[2:-1] in plain_words(text).split():
             return "setup_time", f"changeover time{unit}"
     assume(

@@ -25,7 +25,8 @@ _current: ContextVar[Notes | None] = ContextVar("notes", default=None)
 @contextmanager
 def collecting() -> Iterator[Notes]:
     """Gathers the notes of this thread. Within another such block, it shares that one's."""
-    token = _current.set(notes := _current.get() or Notes())
+    notes = _current.get() or Notes()
+    token = _current.set(notes)
     try:
         yield notes
     finally:
@@ -53,4 +54,4 @@ def _add(messages: list[str], message: str) -> None:
 def examples(labels: list[str], most: int = 3) -> str:
     """A few labels for a message, and how many more there are."""
     shown = ", ".join(repr(label[:60]) for label in labels[:most])
-    return shown + f" and {len(labels) - most:,} more" * (len(labels) > most)
+    return f"{shown} and {len(labels) - most:,} more" if len(labels) > most else shown

@@ -39,10 +39,12 @@ def listed_periods(name: str, parts: Sequence[Sequence[str]], steps: Steps, fill
 
 def _by_number(labels: list[str], numbers: list[int], shuffled: bool, fill: bool) -> Periods:
     values, first, positions = np.unique(numbers, return_index=True, return_inverse=True)
-    ordered, strides = [labels[n] for n in first.tolist()], np.diff(values)
+    ordered = [labels[n] for n in first.tolist()]
+    strides = np.diff(values)
     remark = "The periods are out of order, so they are sorted by number. " * shuffled
     if fill and values[-1] < MOST_FILLED:
-        known, prefix = dict(zip(values.tolist(), ordered)), re.split(r"\d", ordered[0])[0]
+        known = dict(zip(values.tolist(), ordered))
+        prefix = re.split(r"\d", ordered[0])[0]
         every = [known.get(n, f"{prefix}{n}") for n in range(values[0], values[-1] + 1)]
         return Periods(every, np.array(numbers) - values[0], None, remark.strip())
     if strides.max(initial=1) > 1 and values[-1] < MOST_FILLED:

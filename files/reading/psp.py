@@ -14,7 +14,8 @@ def psp_grids(name: str, text: str) -> list[Grid]:
     words = text.split()
     if len(words) < 2 or not (words[0].isdigit() and words[1].isdigit()):
         raise InputError(f"{name} must begin with the numbers of periods and of items.")
-    periods, items = int(words[0]), int(words[1])
+    periods = int(words[0])
+    items = int(words[1])
     holding = 2 + items * periods
     if not 0 <= len(words) - (needed := holding + 1 + items**2) <= 2:
         raise InputError(

@@ -21,7 +21,8 @@ class Quantities:
 
     def __init__(self, joined: Joined, rows: dict[Table, Ints]) -> None:
         """`rows` has the item of each row of each table."""
-        self.joined, self.used = joined, set[str]()
+        self.joined = joined
+        self.used = set[str]()
         self.facts = joined.of(*AMOUNTS, *PER_AMOUNT)
         self.packs = {fact.name: fact for fact in joined.facts if " per " in fact.name}
         self.own = np.full(len(joined.labels["item"]), "", object)
@@ -36,7 +37,7 @@ class Quantities:
     def _adopt(self, items: Ints, units: np.ndarray) -> None:
         """An item takes the unit of its first row."""
         if len(units) == 1:
-            units = np.repeat(units, len(items) * bool(units[0]))
+            units = np.repeat(units, len(items) if units[0] else 0)
         if len(units):
             self.own[items[units != ""][::-1]] = units[units != ""][::-1]
 
@@ -87,7 +88,8 @@ class Quantities:
         for own in sorted(set(self.own[items]) - {unit, ""}):
             mine = self.own == own
             factors[mine] = self._sizes(own, unit)[mine]
-            if (unknown := np.intersect1d(np.flatnonzero(mine & np.isnan(factors)), items)).size:
+            unknown = np.intersect1d(np.flatnonzero(mine & np.isnan(factors)), items)
+            if unknown.size:
                 if unit == PIECE and (fact.name in PER_AMOUNT or _measure(own) or own == "bottle"):
                     assume(f"{fact.title}: a unit is taken to mean one {own}.")
                 else:
@@ -107,7 +109,8 @@ class Quantities:
             size = np.broadcast_to(self.joined.gather(name), count)
             size = np.where(size > 0, size, np.nan)
             links += [(inner, outer, size, name), (outer, inner, 1 / size, name)]
-        sizes, routes = {own: np.ones(count)}, {own: set[str]()}
+        sizes = {own: np.ones(count)}
+        routes = {own: set[str]()}
         for _ in range(len(self.packs) + 2):
             for near, far, size, name in links:
                 if near in sizes and (far not in sizes or np.isnan(sizes[far]).any()):

@@ -32,10 +32,12 @@ def _pairs(rows: list[list[Cell]]) -> Iterator[tuple[str, Cell]]:
     for row in rows:
         cells = [cell for cell in row if cell != ""]
         for n, cell in enumerate(cells):
-            text, (value, unit, *more) = str(cell), [*cells[n + 1 : n + 4], "", ""]
+            text = str(cell)
+            value, unit, *more = [*cells[n + 1 : n + 4], "", ""]
             if re.fullmatch(_VALUE, text):
                 continue
-            if both := re.fullmatch(rf"([^\d:=]+)[:=] *({_VALUE})([^\d:=]*)", text):
+            both = re.fullmatch(rf"([^\d:=]+)[:=] *({_VALUE})([^\d:=]*)", text)
+            if both:
                 text, value, unit = (part.strip() for part in both.groups())
             elif both := re.fullmatch(rf"({_VALUE})([^\d:=]+)", str(value)):
                 value, unit = (part.strip() for part in both.groups())
@@ -74,7 +76,8 @@ def take_measures(table: Table) -> None:
             plain[rows] = False
             _add_measure(table, measure)
     if plain.any():
-        codes, rows = np.zeros(len(plain), np.int32), np.flatnonzero(plain)
+        codes = np.zeros(len(plain), np.int32)
+        rows = np.flatnonzero(plain)
         rest = Column("", [""], codes, table.periods[0].position, rows=rows)
         if (
             "machine" in table.named and not item
@@ -113,7 +116,8 @@ def _add_measure(table: Table, measure: Column) -> None:
 
 def take_opening_column(table: Table) -> None:
     """A printed record has its opening stock, and what is overdue, before the first period."""
-    period, demand = table.named.get("period"), table.named.get("demand")
+    period = table.named.get("period")
+    demand = table.named.get("demand")
     if not (table.down and period and demand and len(table.lines) > 1):
         return
     label = plain_words(period.label(period.codes[0]))
@@ -131,4 +135,5 @@ def take_opening_column(table: Table) -> None:
         assume(f"{table.name}: the first number of {stocks[0].header!r} is the opening stock.")
     if demand.codes[0]:
         assume(f"{table.name}: the demand before the first period is due in the first period.")
-    period.codes[0], table.lists_orders = period.codes[1], True
+    period.codes[0] = period.codes[1]
+    table.lists_orders = True

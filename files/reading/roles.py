@@ -89,7 +89,8 @@ def adopt_separating_column(table: Table) -> None:
     """An unknown column that tells otherwise equal rows apart is the item, or else an error."""
     if "item" in table.named or "demand" not in table.named:
         return
-    count, period = len(table.lines), table.named.get("period")
+    count = len(table.lines)
+    period = table.named.get("period")
     periods = period.factorised()[1] if period else np.zeros(count, int)
     candidates = []
     for column in table.others:
@@ -156,7 +157,8 @@ def _hint(table: Table) -> str | None:
     titles = [table.grid.title, *(str(cell) for row in table.preamble for cell in row if cell)]
     if table.periods:
         meanings = (table.headers.meaning(title) for title in titles)
-        if name := next((m.column for m in meanings if m and not m.vague), None):
+        name = next((m.column for m in meanings if m and not m.vague), None)
+        if name:
             return None if name in ("demand", "item", "period", "result") else name
     text = plain_words(" ".join(titles))
     found = next((name for name, words in _HINTS.items() if re.search(words, text)), None)
@@ -164,7 +166,8 @@ def _hint(table: Table) -> str | None:
 
 
 def _follow_hint(table: Table) -> None:
-    column, name = table.named["demand"], _hint(table)
+    column = table.named["demand"]
+    name = _hint(table)
     if name in (None, "unclear") or name in table.named:
         raise _unclear(table)
     table.rename(column, str(name))
@@ -173,7 +176,8 @@ def _follow_hint(table: Table) -> None:
 
 
 def _ways(table: Table) -> str:
-    if not (header := table.named["demand"].header):
+    header = table.named["demand"].header
+    if not header:
         return "To use it, add a column that says what each row holds, such as Receipts."
     other = "receipts" if has_periods(table) else "initial_inventory"
     return (

@@ -48,7 +48,8 @@ def named_frames(source: Any) -> dict[str, Any] | None:
 
 def grids_of(source: Any, name: str, headers: Headers, settings: Settings, unpack: Unpack) -> Any:
     """A list of grids, or a saved object. `name` is for a source that has none of its own."""
-    if frames := named_frames(source):
+    frames = named_frames(source)
+    if frames:
         return [grid_of(frame, title) for title, frame in frames.items()]
     if isinstance(source, str | PathLike):
         name, data = read_bytes(source)

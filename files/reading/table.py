@@ -94,7 +94,8 @@ class Table:
 
     def keep(self, records: np.ndarray) -> None:
         """Drop the records for which this is false."""
-        self.lines, renumbered = self.lines[records], np.cumsum(records) - 1
+        self.lines = self.lines[records]
+        renumbered = np.cumsum(records) - 1
         for column in self.columns:
             column.codes = column.codes[records]
             if column.rows is not None:
@@ -105,7 +106,8 @@ class Table:
         self.named = {key: each for key, each in self.named.items() if each is not column}
         self.others = [each for each in self.others if each is not column]
         meaning = self.headers.vocabulary.meaning(column.header, name)
-        self.named[name], column.meaning = column, meaning
+        self.named[name] = column
+        column.meaning = meaning
 
     def release(self, name: str) -> None:
         """Take a column for nothing after all."""
@@ -129,7 +131,8 @@ class Table:
 
 def require(tables: list[Table], names: list[str], settable: bool = True, hint: str = "") -> None:
     """Refuse the tables unless, between them, they have these columns."""
-    if missing := [name for name in names if all(name not in table.named for table in tables)]:
+    missing = [name for name in names if all(name not in table.named for table in tables)]
+    if missing:
         columns = [c for table in tables for c in (*table.named.values(), *table.others)]
         headers = [repr(c.header[:40]) for c in columns if c.header and c.position > 0]
         # One value for every row makes no sense for labels or for the demand.

@@ -68,8 +68,10 @@ def _encoding(name: str, data: bytes) -> str:
 
 def text_grid(name: str, text: str, delimiter: str | None, score: Callable[[Grid], float]) -> Grid:
     """Without a `delimiter`, the one that gives the header with the best `score`."""
-    if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
-        delimiter, text = delimiter or hint[1], text[hint.end() :]
+    hint = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text)
+    if hint:
+        delimiter = delimiter or hint[1]
+        text = text[hint.end() :]
     delimiter = {"tab": "\t", "\\t": "\t"}.get(delimiter or "", delimiter)
     if delimiter and (len(delimiter) > 1 or delimiter in '"\r\n'):
         raise InputError(f"--delimiter takes one character, or tab, not {delimiter!r}.")
@@ -88,7 +90,8 @@ def text_grid(name: str, text: str, delimiter: str | None, score: Callable[[Grid
 
 def _in_bulk(name: str, text: str, delimiter: str, coder: Coder) -> Codes | None:
     """Titles and notes lie at the two ends, so those are read line by line."""
-    first, last = text.find("\n", ENDS) + 1, text.rfind("\n", 0, -ENDS) + 1
+    first = text.find("\n", ENDS) + 1
+    last = text.rfind("\n", 0, -ENDS) + 1
     if text.count(delimiter) + text.count("\n") > grid.MOST_CELLS:
         raise grid.too_many_cells(name)
     if first >= last or (middle := bulk_codes(text[first:last], delimiter, coder)) is None:

@@ -26,13 +26,16 @@ class Labelled:
     """One table's distinct labels of periods, and which of them each row or column has."""
 
     def __init__(self, table: Table, items: Ints) -> None:
-        self.table, self.items, self.column = table, items, table.named.get("period")
+        self.table = table
+        self.items = items
+        self.column = table.named.get("period")
         self.header = plain_words(self.column.header) if self.column else ""
         if table.periods:
             self.labels = [column.header for column in table.periods]
             self.which = np.arange(len(self.labels))
             self.items = 0 * self.which
-            if twice := [label for label, count in Counter(self.labels).items() if count > 1]:
+            twice = [label for label, count in Counter(self.labels).items() if count > 1]
+            if twice:
                 raise InputError(f"{table.name}: duplicate period {twice[0]!r} in the header.")
         elif self.column:
             blanks = np.flatnonzero(self.column.codes == 0)[:1000].tolist()
@@ -71,7 +74,8 @@ class Labelled:
 
     def steps(self) -> Steps:
         order = np.argsort(self.items, kind="stable")
-        which, count = self.which[order], len(self.labels)
+        which = self.which[order]
+        count = len(self.labels)
         pairs = (which[:-1] * count + which[1:])[np.diff(self.items[order]) == 0]
         return {divmod(pair, count) for pair in np.unique(pairs).tolist()}
 
@@ -145,7 +149,8 @@ def _by_calendar(parts: list[Labelled], settings: Settings, starts: list[int]) -
     if day == month:
         return read(day)
     n = next(n for n, pair in enumerate(zip(day, month)) if pair[0] != pair[1])
-    one, other = read(day), read(month)
+    one = read(day)
+    other = read(month)
     if one.labels != other.labels or (one.positions != other.positions).any():
         raise InputError(
             f"{place(n)}: {labels[n]!r} could have the day or the month first, and no other date "

@@ -17,13 +17,15 @@ def is_trigeiro(name: str, text: str) -> bool:
 def trigeiro_grid(name: str, text: str) -> Grid:
     """The counts of items and periods, a 1, the capacity, a line for each item, the demands."""
     words = list(takewhile(lambda word: re.fullmatch(r"-?[\d.]+", word), text.split()))
-    items, periods = int(words[0]), int(words[1])
+    items = int(words[0])
+    periods = int(words[1])
     if len(words) != (needed := 4 + items * (4 + periods)):
         raise InputError(
             f"{name}: {items} items and {periods} periods need {needed:,} numbers, and the file "
             f"has {len(words):,}."
         )
-    demands, rows = iter(words[4 + 4 * items :]), list[list[Cell]]()
+    demands = iter(words[4 + 4 * items :])
+    rows = list[list[Cell]]()
     for first in range(0, items, BLOCK):
         for t in range(periods):
             for i in range(first, min(first + BLOCK, items)):

@@ -31,7 +31,8 @@ class Clock:
     """Converts to one unit of time. `check` then asks for all the settings that were lacking."""
 
     def __init__(self, target: str, settings: Settings) -> None:
-        self.target, self.settings = target, settings
+        self.target = target
+        self.settings = settings
         self._missing: set[str] = set()
         self._asking: dict[str, str] = {}
 
@@ -41,7 +42,8 @@ class Clock:
             return 1.0
         if "shift" in (unit, self.target):
             raise InputError(f"{table}, column {header!r}: shifts cannot be converted.")
-        (size, base), (target_size, target_base) = _BASES[unit], _BASES[self.target]
+        size, base = _BASES[unit]
+        target_size, target_base = _BASES[self.target]
         ratio = size / target_size
         for setting, power in ((base, 1), (target_base, -1)) if base != target_base else ():
             if setting and getattr(self.settings, setting) is None:
@@ -62,7 +64,9 @@ class Clock:
 
     def from_calendar(self, fact: Fact, unit: str) -> None:
         """A duration that also runs while the plant is closed, such as a shelf life."""
-        settings, table, header = self.settings, fact.table.name, fact.column.header
+        settings = self.settings
+        table = fact.table.name
+        header = fact.column.header
         if self.target in ("week", "month", "quarter", "year"):
             Clock(self.target, ROUND_THE_CLOCK).convert(fact, unit)
             return
@@ -114,7 +118,8 @@ def refuse_scaled(facts: Iterable[Fact]) -> None:
 def price_setup_times(joined: Joined, unit: str | None, settings: Settings) -> None:
     """A setup cost per hour is multiplied by the setup time, which by now is in `unit`."""
     for fact in joined.of("setup_cost", "group_setup_cost"):
-        if not (per := fact.units.per_time):
+        per = fact.units.per_time
+        if not per:
             continue
         time = fact.name.replace("cost", "time")
         if not joined.of(time) and per not in ("second", "minute", "hour"):
@@ -124,13 +129,16 @@ def price_setup_times(joined: Joined, unit: str | None, settings: Settings) -> N
             raise InputError(
                 f"{fact.title} is per {per}, so it needs a {time} with its unit in the header."
             )
-        (clock := Clock(unit, settings)).convert(fact, per, rate=True)
+        clock = Clock(unit, settings)
+        clock.convert(fact, per, rate=True)
         clock.check()
-        times, keys = joined.gather(time), joined.keys_of(time)
+        times = joined.gather(time)
+        keys = joined.keys_of(time)
         varies = [
             key for axis, key in enumerate(keys) if np.nan_to_num(np.diff(times, axis=axis)).any()
         ]
-        if lacking := [key for key in varies if key not in fact.keys and key != "item"]:
+        lacking = [key for key in varies if key not in fact.keys and key != "item"]
+        if lacking:
             raise InputError(
                 f"{fact.title} is per {per}, so it must vary by {lacking[0]} as the {time} does."
             )

@@ -201,7 +201,8 @@ class Vocabulary:
             found = ("unit_time", 1)
         if found and found[0] == "unit_time" and not units.duration:
             units = units_in(name, remark)  # Such as "minutes per unit".
-        if not (found := found or _by_units(name, rest, remark)):
+        found = found or _by_units(name, rest, remark)
+        if not found:
             return None
         percent = "%" in header or bool({"percent", "pct"} & {*rest, *remark})
         if percent and found[0] == "holding_cost":
@@ -215,11 +216,13 @@ class Vocabulary:
 
     def _look_up(self, words: list[str]) -> tuple[tuple[str, int] | None, list[str]]:
         """The column, and the words that were units or filler."""
-        first, last = 0, len(words)
+        first = 0
+        last = len(words)
         while True:
             for core in (words[:last], words[first:last]):
                 key = "".join(core)
-                if found := self._names.get(key) or self._names.get(key.removesuffix("s")):
+                found = self._names.get(key) or self._names.get(key.removesuffix("s"))
+                if found:
                     if found[0] == "uom" and (key.endswith("s") or len(core) < len(words)):
                         return None, words  # "Units per case" is no unit of measure.
                     return found, words[: last - len(core)] + words[last:]
@@ -234,7 +237,8 @@ class Vocabulary:
 
 def _by_units(name: list[str], rest: list[str], remark: list[str]) -> tuple[str, int] | None:
     """Headers that are little more than their units, such as "Setup (h)" or "Cases per pallet"."""
-    core, units = "".join(word for word in name if word not in rest), units_in(name, remark)
+    core = "".join(word for word in name if word not in rest)
+    units = units_in(name, remark)
     if units.duration and core in ("setup", "changeover"):
         return "setup_time", 1
     if units.duration and units.per_amount and core in TIME_UNITS:
@@ -247,4 +251,5 @@ def _by_units(name: list[str], rest: list[str], remark: list[str]) -> tuple[str,
     return None
 
 
-PROBLEM, SCHEDULE = Vocabulary(_PROBLEM), Vocabulary(_SCHEDULE)
+PROBLEM = Vocabulary(_PROBLEM)
+SCHEDULE = Vocabulary(_SCHEDULE)

@@ -8,6 +8,7 @@ import numpy as np
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.rollout.run_list import PlannedRun, RunList
+from lotwise.core.tolerances import ROUGH
 from lotwise.files.cyclic.run_table import time_factors
 from lotwise.files.reading import dates
 from lotwise.files.reading.cells import Numbers
@@ -48,10 +49,12 @@ def read_run_list(table: Table, problem: CyclicProblem, settings: Settings) -> R
             * time_factors(table, problem, settings)["start"]
         )
     else:
-        starts, begins = np.zeros(len(lots)), _moments(table, settings, numbers)
-    if column := table.named.get("pallets"):
+        starts = np.zeros(len(lots))
+        begins = _moments(table, settings, numbers)
+    column = table.named.get("pallets")
+    if column:
         stated = numbers.read(column, "pallets") * problem.lot_multiple[items]
-        for n in np.flatnonzero((stated > 0) & (np.abs(stated - lots) > 1e-6 * lots))[:5].tolist():
+        for n in np.flatnonzero((stated > 0) & (np.abs(stated - lots) > ROUGH * lots))[:5].tolist():
             assume(f"{table.place(column, n)}: this does not match the quantity, which is used.")
     raise_faults(numbers.faults)
     durations = lots / np.where(problem.production_rate, problem.production_rate, np.inf)[items]
@@ -65,7 +68,8 @@ def _moments(table: Table, settings: Settings, numbers: Numbers) -> list[datetim
     column = table.named["begins"]
     labels, which = column.factorised()
     spellings = [dates.spelling(label) for label in labels]
-    if (first := dates.day_first(spellings)) is None:
+    first = dates.day_first(spellings)
+    if first is None:
         if not (settings.dates or all(each.dotted for each in spellings if each.digits[0] < 3)):
             raise InputError(
                 f"{table.place(column, 0)}: the day or the month could be first. Add --dates dmy "
@@ -77,6 +81,7 @@ def _moments(table: Table, settings: Settings, numbers: Numbers) -> list[datetim
         for label, day in zip(labels, dates.moments(spellings, first))
     ]
     for record, n in enumerate(which.tolist()):
-        if not (moment := found[n]) or moment.year == dates.NO_YEAR:
+        moment = found[n]
+        if not moment or moment.year == dates.NO_YEAR:
             numbers.fault(column, record, f"{labels[n][:60]!r} is not a date and time")
     return [found[n] for n in which.tolist()]

@@ -11,8 +11,10 @@ from typing import Any
 from lotwise.core.errors import InputError
 
 Rows = Iterable[Sequence[Any]]
-SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
-_FORMULA, _NEEDS_QUOTES = set("=+-@\t\r"), re.compile('[,"\\r\\n]')
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
+_FORMULA = set("=+-@\t\r")
+_NEEDS_QUOTES = re.compile('[,"\\r\\n]')
 
 
 def csv_cell(value: Any) -> str:
@@ -63,14 +65,17 @@ def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
             made.number_format = _number_format(value)
         if bold:
             made.font = Font(bold=True)
-            if remark := sheets[title].remarks.get(str(value).split(" (")[0]):
+            remark = sheets[title].remarks.get(str(value).split(" (")[0])
+            if remark:
                 made.comment = Comment(remark[0].upper() + remark[1:], "lotwise", width=300)
         return made
 
     tables = {title: list(sheet.rows) for title, sheet in sheets.items()}
-    if (most := max(map(len, tables.values()))) > SHEET_ROWS:
+    most = max(map(len, tables.values()))
+    if most > SHEET_ROWS:
         raise InputError(f"A sheet holds {SHEET_ROWS:,} rows, and this has {most:,}. Use .csv.")
-    book, file = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
+    file = io.BytesIO()
     for title, rows in tables.items():
         page = book.create_sheet(title)
         page.freeze_panes = f"{get_column_letter(sheets[title].labels + 1)}2"

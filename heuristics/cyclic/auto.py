@@ -11,6 +11,7 @@ from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.cyclic.ranges import divisors
 from lotwise.core.options import Count, Fraction, Positive
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import PROOF_GAP
 from lotwise.heuristics.cyclic.equal_lots.period_annealing import anneal_periods
 from lotwise.heuristics.cyclic.equal_lots.timeline import lay_out
 from lotwise.heuristics.cyclic.simpler_wheels import Caps, Frontier, checked_caps
@@ -54,7 +55,8 @@ def auto(
         once = time_varying(problem, search, max_runs=len(problem), **options)
         return replace(once, notes=("Here, equal lots means making every item once per cycle.",))
     frontier = Frontier(problem, search, caps, within)
-    frontier.offer(simplest := Outcome(rotation(problem, None, caps.shortest, caps.longest)))
+    simplest = Outcome(rotation(problem, None, caps.shortest, caps.longest))
+    frontier.offer(simplest)
     _equal_lots(without_limits(problem), search, caps, frontier, iterations)
     # If all of them break a limit, the replay of the simplest says which.
     return frontier.outcome() or simplest
@@ -65,7 +67,7 @@ def _equal_lots(
 ) -> None:
     bound = tcl(solvable(problem)).cost
     for step in search.steps(min(iterations or len(HORIZONS), len(HORIZONS))):
-        if frontier.cost <= bound * (1 + 1e-8):
+        if frontier.cost <= bound * (1 + PROOF_GAP):
             break
         if len(problem) > MOST_UNNESTED and not periods.nested(divisors(HORIZONS[step]).tolist()):
             continue  # Laying out so many multipliers that do not nest would outlast the limit.

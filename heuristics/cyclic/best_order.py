@@ -23,8 +23,10 @@ def best_order(
     from lotwise.models.cyclic.wheels.wheel_models import common_cycle_model
     from lotwise.models.cyclic.wheels.wheel_solver import solve_wheel
 
-    model, known = common_cycle_model(problem), frontier.sequence(len(problem))
-    cycle, unit = model.cycle, model.time_unit.value
+    model = common_cycle_model(problem)
+    known = frontier.sequence(len(problem))
+    cycle = model.cycle
+    unit = model.time_unit.value
     cycle.bounds = max(cycle.lb, caps.shortest / unit), min(cycle.ub, caps.longest / unit)
     found = solve_wheel(model, time_limit=search.remaining, warm_start=known)
     if found.sequence:

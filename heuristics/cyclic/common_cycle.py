@@ -8,7 +8,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import UndecidedError
 from lotwise.core.options import Positive
 from lotwise.core.search import Outcome, Search
-from lotwise.core.tolerances import SLACK
+from lotwise.core.tolerances import PROOF, SLACK
 from lotwise.core.values import figure
 from lotwise.heuristics.cyclic.best_order import best_order
 from lotwise.heuristics.cyclic.simpler_wheels import Frontier, checked_caps
@@ -29,7 +29,7 @@ def common_cycle(
     the best. Twenty items take seconds. The cycle keeps to the limits on lots.
     """
     caps = checked_caps(problem, len(problem), max_cycle, cycle_length)
-    among = AMONG + " within the cap" * (caps.longest < math.inf)
+    among = f"{AMONG} within the cap" if caps.longest < math.inf else AMONG
     _require_one_cycle(problem)
     if not problem.has_changeovers or len(problem) <= 2:
         return Outcome(
@@ -43,7 +43,8 @@ def common_cycle(
         search_wheels(problem, search, caps, frontier, 16 + len(problem) ** 2 // 4)
     with search.stage("model of the best order"):
         bound, proven = best_order(problem, search, caps, frontier)
-    if (outcome := frontier.outcome()) is None:
+    outcome = frontier.outcome()
+    if outcome is None:
         raise UndecidedError(
             "No order that makes every item once keeps all the limits and avoids the forbidden "
             "changeovers. --method auto may find a wheel with more runs."
@@ -54,13 +55,14 @@ def common_cycle(
         outcome.schedule,
         among=among,
         bound=bound,
-        proven=proven and frontier.cost <= bound * (1 + 1e-7),
+        proven=proven and frontier.cost <= bound * (1 + PROOF),
     )
 
 
 def _require_one_cycle(problem: CyclicProblem) -> None:
     least, most = cover_limits(problem)
-    i, j = int(least.argmax()), int(most.argmin())
+    i = int(least.argmax())
+    j = int(most.argmin())
     if least[i] > most[j] * (1 + SLACK):
         raise UndecidedError(
             f"No common cycle keeps all the limits. The min_lot of item {problem.items[i]!r} lasts "

@@ -53,9 +53,12 @@ def exact(
             problem, line, runs, frontier.cost, search, frontier.offer_timing
         )
     among = f"wheels of at most {runs} runs that start each run at the least stock"
-    among += " and in which no item follows itself" * bool(free_repeats(problem).any())
-    among += " within the cap" * (caps.longest < math.inf)
-    if (outcome := frontier.outcome()) is None:
+    if free_repeats(problem).any():
+        among += " and in which no item follows itself"
+    if caps.longest < math.inf:
+        among += " within the cap"
+    outcome = frontier.outcome()
+    if outcome is None:
         raise UndecidedError(
             f"None of the {among} keeps all the limits. One with more runs may."
             if math.isinf(bound)

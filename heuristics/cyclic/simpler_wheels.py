@@ -73,7 +73,10 @@ class Frontier:
     def __init__(
         self, problem: CyclicProblem, search: Search, caps: Caps, within: float | None = None
     ) -> None:
-        self.problem, self.search, self.caps, self.within = problem, search, caps, within
+        self.problem = problem
+        self.search = search
+        self.caps = caps
+        self.within = within
         self._wheels: list[_Wheel] = []
 
     @property
@@ -124,11 +127,14 @@ class Frontier:
     def outcome(self) -> Outcome | None:
         if not self._wheels:
             return None
-        chosen, fixed, simpler = self._simplest(self.within or 0), self.search.fixed_cost, []
+        chosen = self._simplest(self.within or 0)
+        fixed = self.search.fixed_cost
+        simpler = []
         shown = {wheel.runs: wheel for wheel in map(self._simplest, LEVELS)}
         for wheel in (wheel for runs, wheel in shown.items() if runs < chosen.runs):
             schedule = wheel.build().schedule
-            if (cost := replayed_cost(self.problem, schedule) + fixed) < math.inf:
+            cost = replayed_cost(self.problem, schedule) + fixed
+            if cost < math.inf:
                 simpler.append(
                     {
                         "runs": len(schedule.runs),
@@ -136,7 +142,8 @@ class Frontier:
                         "cost": cost,
                     }
                 )
-        outcome, best = chosen.build(), self._wheels[-1]
+        outcome = chosen.build()
+        best = self._wheels[-1]
         notes = (
             f"This is the wheel with the fewest runs that was found within "
             f"{figure(100 * (self.within or 0))}% of the cheapest, which has {best.runs} runs and "

@@ -19,13 +19,13 @@ def rolling(
     window: int,
 ) -> Outcome:
     """Each plan treats its window as the whole horizon, so it clears backorders by its end."""
-    made, stock = np.zeros(problem.shape), problem.initial_inventory
-    count, error, coming = (
-        problem.shape[1],
-        ROUNDING / 2 * np.abs(stock),
-        np.array(problem.receipts),
-    )
-    lead, items = lead_periods(problem)[:, 0], np.arange(len(made))
+    made = np.zeros(problem.shape)
+    stock = problem.initial_inventory
+    count = problem.shape[1]
+    error = ROUNDING / 2 * np.abs(stock)
+    coming = np.array(problem.receipts)
+    lead = lead_periods(problem)[:, 0]
+    items = np.arange(len(made))
     for t in range(count):
         seen = problem.subset(periods=slice(t, t + window))
         seen = seen.replace(initial_inventory=stock, receipts=coming[:, t : t + window])

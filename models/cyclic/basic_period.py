@@ -29,7 +29,9 @@ def basic_period(
     If the optimum's cycle is too long to list, the result is the best one with a shorter cycle,
     and the optimum's cost is its class bound.
     """
-    among = "basic-period schedules" + " with powers of two" * (policy == "power-of-two")
+    among = "basic-period schedules"
+    if policy == "power-of-two":
+        among += " with powers of two"
     if basic_period is not None:
         k = bomberger_multipliers(problem, basic_period, policy, search)
         if not periods.listable(k):
@@ -41,7 +43,8 @@ def basic_period(
     else:
         search.time_limit -= (reserve := min((1 - SEARCH_SHARE) * search.remaining, 5))
         optimum = branch_and_bound(problem, search, policy)
-        k, bound = optimum.k, optimum.bound
+        k = optimum.k
+        bound = optimum.bound
         search.time_limit += reserve
     notes: tuple[str, ...] = ()
     if not periods.listable(k):
@@ -71,4 +74,5 @@ def _by_milp(
         return k, 0.0
     solution = solve_periods(model, time_limit=search.remaining)
     # The start is within the ceiling, so "infeasible" can only be the solver's error.
-    return solution.multipliers or k, solution.bound * (solution.status != "infeasible")
+    bound = 0.0 if solution.status == "infeasible" else solution.bound
+    return solution.multipliers or k, bound

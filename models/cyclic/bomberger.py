@@ -8,6 +8,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError, UndecidedError
 from lotwise.core.options import Policy
 from lotwise.core.search import Search
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.core.values import figure, rounded_up
 
 MOST_STATES = 20_000_000  # About 1 GB while they are sorted.
@@ -22,13 +23,15 @@ def bomberger_multipliers(
     that no other beats in both time and cost, so the answer is exact.
     """
     spare = period * (1 - problem.utilization) - problem.setup_time.sum()
-    if spare < -1e-10 * period:
+    if spare < -LEAST_GAIN * period:
         needed = problem.setup_time.sum() / (1 - problem.utilization)
         raise InputError(
             f"A basic_period of {figure(period)} cannot hold one lot of every item; that takes "
             f"at least {rounded_up(needed)}."
         )
-    taken, cost, stages = np.zeros(1), np.zeros(1), []
+    taken = np.zeros(1)
+    cost = np.zeros(1)
+    stages = []
     for i, limit in enumerate(ranges.bomberger_multiplier_limits(problem, period)):
         k = ranges.allowed_multipliers(policy, limit)
         if not search.remaining or len(taken) * len(k) > MOST_STATES:
@@ -37,11 +40,13 @@ def bomberger_multipliers(
         taken = np.add.outer(taken, problem.load[i] * (k - 1) * period).ravel()
         cost = np.add.outer(cost, own).ravel()
         states = np.lexsort((cost, taken))
-        states = states[taken[states] <= spare + 1e-10 * period]
+        states = states[taken[states] <= spare + LEAST_GAIN * period]
         states = states[np.unique(np.minimum.accumulate(cost[states]), return_index=True)[1]]
-        taken, cost = taken[states], cost[states]
+        taken = taken[states]
+        cost = cost[states]
         stages.append((states // len(k), k[states % len(k)]))
-    state, chosen = int(cost.argmin()), []
+    state = int(cost.argmin())
+    chosen = []
     for parents, multipliers in reversed(stages):
         chosen.append(int(multipliers[state]))
         state = parents[state]

@@ -14,7 +14,7 @@ from lotwise.core.cyclic.periods import Multipliers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Policy
 from lotwise.core.search import Search
-from lotwise.core.tolerances import LEAST_GAIN
+from lotwise.core.tolerances import ARITHMETIC, LEAST_GAIN
 from lotwise.core.values import Floats, Ints
 
 INTERVAL_RATIO = 1.01  # Within 1%, a tangent misses 1/W by only 0.0025%.
@@ -33,7 +33,8 @@ class PeriodOptimum:
 
 def bomberger_cost(problem: CyclicProblem, k: Ints) -> Floats:
     """The cost of each row of multipliers at its best W; infinite if no W holds every item."""
-    setups, holding = (problem.setup_cost / k).sum(axis=-1), k @ problem.holding_factor / 2
+    setups = (problem.setup_cost / k).sum(axis=-1)
+    holding = k @ problem.holding_factor / 2
     smallest = periods.fitting_period(problem.setup_time.sum(), k @ problem.load)
     period = np.maximum(np.sqrt(setups / holding), smallest)
     return np.asarray(setups / period + holding * period)
@@ -61,7 +62,9 @@ class _Tree:
     def __init__(
         self, problem: CyclicProblem, search: Search, policy: Policy, horizon: int | None
     ) -> None:
-        self.problem, self.search, self.cost = problem, search, math.inf
+        self.problem = problem
+        self.search = search
+        self.cost = math.inf
         self.offer(np.ones((1, len(problem)), int))
         self.low, self.high = ranges.bomberger_period_range(problem, self.cost)
         limits = ranges.bomberger_multiplier_limits(problem, self.low)
@@ -85,7 +88,9 @@ class _Tree:
 
     def terms(self, ends: Floats, prices: Floats) -> tuple[Floats, Floats, Floats]:
         """By (item, price, end): p and q of the bound p / k + q k; and the shared constant."""
-        problem, middle, price = self.problem, ends.mean(), prices[:, None]
+        problem = self.problem
+        middle = ends.mean()
+        price = prices[:, None]
         p = np.multiply.outer(problem.setup_cost, (2 - ends / middle) / middle + 0 * price)
         rate = problem.holding_factor[:, None] / 2 + np.outer(problem.load, prices)
         return p, rate[..., None] * ends, price * (problem.setup_time.sum() - ends)
@@ -106,12 +111,13 @@ class _Tree:
 
     def explore(self, ends: Floats, prices: Floats) -> bool:
         """Search one interval, a batch of nodes at a time. False if time ran out."""
-        problem, order = self.problem, self.order
+        problem = self.problem
+        order = self.order
         p, q, constant = self.terms(ends, prices)
         k = self.cheapest(p, q)
         least = p / k + q * k
         limits = ranges.bomberger_multiplier_limits(problem, ends[0])
-        spare = 1 - problem.utilization - problem.setup_time.sum() / ends[1] + 1e-12
+        spare = 1 - problem.utilization - problem.setup_time.sum() / ends[1] + ARITHMETIC
         root = least.sum(axis=0) + constant
         stack = [(np.zeros((1, 0), int), root[None], np.zeros(1))]
         while stack:
@@ -123,16 +129,19 @@ class _Tree:
             options = self.allowed[self.allowed <= limits[i]]
             extra = p[i] / options[:, None, None] + q[i] * options[:, None, None] - least[i]
             useful = (root + extra).min(axis=2).max(axis=1) < self.cutoff
-            options, extra = options[useful], extra[useful]
+            options = options[useful]
+            extra = extra[useful]
             if len(chosen) > 1 and len(chosen) * len(options) > BATCH:
                 half = len(chosen) // 2
                 stack += [(chosen[s], bounds[s], used[s]) for s in (np.s_[half:], np.s_[:half])]
                 continue
-            bounds, used = bounds[:, None] + extra, used[:, None] + problem.load[i] * (options - 1)
+            bounds = bounds[:, None] + extra
+            used = used[:, None] + problem.load[i] * (options - 1)
             value = np.minimum(bounds[..., 0], bounds[..., 1]).max(axis=2)
             parent, option = np.nonzero((value < self.cutoff) & (used <= spare))
             best_first = np.argsort(value[parent, option], kind="stable")
-            parent, option = parent[best_first], option[best_first]
+            parent = parent[best_first]
+            option = option[best_first]
             chosen = np.column_stack([chosen[parent], options[option]])
             if len(chosen) and chosen.shape[1] == len(order):
                 self.offer(chosen[:, np.argsort(order)])

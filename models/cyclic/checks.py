@@ -11,6 +11,7 @@ from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import NOISE_OF_A_RUN, confirmed, replay
 from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF_GAP
 from lotwise.core.values import figure, rounded_up
 from lotwise.core.verdict import Verdict
 from lotwise.models.cyclic import elmaghraby, vemuganti
@@ -31,7 +32,8 @@ def exact_check(
     first_periods: Sequence[int] | None = None,
 ) -> Verdict:
     """`first_periods` warm-starts Elmaghraby's model."""
-    if reason := _plain_reason(problem, k, period, check):
+    reason = _plain_reason(problem, k, period, check)
+    if reason:
         return _explained(problem, k, period, check, search, reason)
     if check == "elmaghraby":
         model = elmaghraby.elmaghraby_model(problem, k, period, warm_start=first_periods)
@@ -80,7 +82,8 @@ def _at_equal_intervals(
 
 def _plain_reason(problem: CyclicProblem, k: Sequence[int], period: float, check: Check) -> str:
     """The overload, or the pair that clashes, if the no needs no solver."""
-    busy, items = periods.busy_times(problem, k, period).tolist(), problem.items
+    busy = periods.busy_times(problem, k, period).tolist()
+    items = problem.items
     share = sum(time / each for time, each in zip(busy, k)) / period
     if share > 1 + vemuganti.SLACK:
         return (
@@ -131,7 +134,8 @@ def _conflict(
     problem: CyclicProblem, k: Sequence[int], period: float, check: Check, search: Search
 ) -> tuple[list[int], bool]:
     """Drop each item whose absence leaves the rest infeasible; say if every test was decided."""
-    members, minimal = list(range(len(k))), True
+    members = list(range(len(k)))
+    minimal = True
     busy = periods.busy_times(problem, k, period)
     for i in sorted(members, key=lambda i: busy[i]):
         if not search.remaining:
@@ -157,7 +161,7 @@ def _smallest_period(
     solved = Solver(model).solve(search.remaining)
     if solved.status == "infeasible" or (solved.status == "optimal" and model.pace.value <= 0):
         return never
-    if not solved.found or model.pace.value < 1e-8:
+    if not solved.found or model.pace.value < PROOF_GAP:
         return unknown
     smallest = float(pyo.value(model.basic_period))
     shown = rounded_up(smallest)

@@ -23,7 +23,8 @@ def distinct_offsets(k: Sequence[int]) -> list[int]:
     A shift by the lcm of the earlier items' multipliers leaves them in place, and moves this
     item by any multiple of the gcd of that lcm and its own multiplier.
     """
-    counts, earlier = [1] * len(k), 1
+    counts = [1] * len(k)
+    earlier = 1
     for i in sorted(range(len(k)), key=lambda i: k[i]):
         counts[i] = math.gcd(k[i], earlier)
         earlier = math.lcm(earlier, k[i])
@@ -32,7 +33,8 @@ def distinct_offsets(k: Sequence[int]) -> list[int]:
 
 def shifted_offsets(k: Sequence[int], offsets: Sequence[float]) -> list[float]:
     """The same timeline, shifted so that each offset is below its `distinct_offsets`."""
-    shifted, earlier = list(offsets), 1
+    shifted = list(offsets)
+    earlier = 1
     for i in sorted(range(len(k)), key=lambda i: k[i]):
         common = math.gcd(k[i], earlier)
         if i == k.index(min(k)):

@@ -28,7 +28,8 @@ def timed_sequence(
     name, longest = longest_cycle(max_cycle, cycle_length)
     require_cycle(runs.shortest, longest, "this sequence's setups", name, not has_limits(problem))
     among = "timings of this sequence that start each run at zero stock"
-    among += " within the cap" * (longest < math.inf)
+    if longest < math.inf:
+        among += " within the cap"
     plain = runs.best(longest)
     if not (has_limits(problem) or cycle_length):
         return Outcome(plain.schedule(problem), among=among, bound=runs.bound(plain, longest))

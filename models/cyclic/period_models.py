@@ -20,6 +20,7 @@ from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.errors import InputError
 from lotwise.core.options import Count, Policy, checked
 from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF
 from lotwise.core.values import Ints
 from lotwise.models.cyclic import symmetry
 from lotwise.models.solver import Solver
@@ -119,7 +120,8 @@ def extended_basic_period_model(
             must cost more are left out.
         warm_start: Multipliers and first periods to try first.
     """
-    problem, horizon = _ungrouped(problem), checked("horizon", horizon, Count)
+    problem = _ungrouped(problem)
+    horizon = checked("horizon", horizon, Count)
     if horizon > periods.MOST_PERIODS:
         raise InputError(f"horizon must be at most {periods.MOST_PERIODS:,}, not {horizon:,}.")
     return horizon_model(problem, horizon, ceiling, warm_start, Search())
@@ -157,7 +159,8 @@ def horizon_model(
 
 
 def _ungrouped(problem: CyclicProblem) -> CyclicProblem:
-    if (problem := solvable(problem)).has_group_setups or problem.has_changeovers:
+    problem = solvable(problem)
+    if problem.has_group_setups or problem.has_changeovers:
         raise InputError("The basic-period models cannot handle groups or changeovers.")
     return problem
 
@@ -175,7 +178,8 @@ def _period_model(
     ceiling: float,
     search: Search,
 ) -> pyo.ConcreteModel:
-    low, high = span[0], max(span)
+    low = span[0]
+    high = max(span)
     shortest, longest = ranges.cycle_time_ranges(problem, ceiling)
     paces: dict[tuple[str, int], tuple[float, float]] = {}
     for i, (item, each) in enumerate(zip(problem.items, options)):
@@ -195,20 +199,25 @@ def _period_model(
     model = pyo.ConcreteModel(name)
     model.item = pyo.Set(initialize=problem.items)
     model.period = pyo.RangeSet(0, horizon - 1)
-    model.option, model.choice = pyo.Set(initialize=list(paces), dimen=2), pyo.Set(dimen=3)
-    model.ceiling, model.least_period = pyo.Param(initialize=ceiling), pyo.Param(initialize=low)
+    model.option = pyo.Set(initialize=list(paces), dimen=2)
+    model.choice = pyo.Set(dimen=3)
+    model.ceiling = pyo.Param(initialize=ceiling)
+    model.least_period = pyo.Param(initialize=low)
     model.pace = pyo.Var(bounds=(low / high, 1))
     model.chosen = pyo.Var(model.choice, domain=pyo.Binary)
     model.paced = pyo.Var(model.choice, domain=pyo.NonNegativeReals)
     model.slowness = pyo.Var(model.option, domain=pyo.NonNegativeReals)
     model.basic_period = pyo.Expression(expr=low / model.pace)
-    model.uses, model.uses_paced = pyo.Expression(model.option), pyo.Expression(model.option)
-    model.one_choice, model.pace_is_split = pyo.Constraint(model.item), pyo.Constraint(model.item)
+    model.uses = pyo.Expression(model.option)
+    model.uses_paced = pyo.Expression(model.option)
+    model.one_choice = pyo.Constraint(model.item)
+    model.pace_is_split = pyo.Constraint(model.item)
     model.pace_floor = pyo.Constraint(model.option)
     model.pace_ceiling = pyo.Constraint(model.choice)
     model.period_fits = pyo.Constraint(model.period)
 
-    own, loads = defaultdict(list), {}
+    own = defaultdict(list)
+    loads = {}
     for (item, k), (least, most) in paces.items():
         search.check_time()
         choices = [(item, k, j) for j in range(min(k, horizon))]
@@ -217,10 +226,8 @@ def _period_model(
         model.uses[item, k] = _total(model.chosen, choices)
         model.uses_paced[item, k] = _total(model.paced, choices)
         model.pace_floor[item, k] = model.uses_paced[item, k] >= least * model.uses[item, k]
-        setup, share = (
-            float(problem.setup_time[row[item]] / low),
-            float(problem.load[row[item]] * k),
-        )
+        setup = float(problem.setup_time[row[item]] / low)
+        share = float(problem.load[row[item]] * k)
         for choice in choices:
             model.pace_ceiling[choice] = model.paced[choice] <= most * model.chosen[choice]
             loads[choice] = setup * model.paced[choice] + share * model.chosen[choice]
@@ -241,7 +248,8 @@ def _period_model(
     model.holding = pyo.Var(domain=pyo.NonNegativeReals)
     model.setups = pyo.Expression(expr=_weighted(setup_costs, model.uses_paced))
     model.cost = pyo.Objective(expr=model.setups + model.holding)
-    model.holding_factor, model.holding_paced = pyo.Var(), pyo.Var()
+    model.holding_factor = pyo.Var()
+    model.holding_paced = pyo.Var()
     model.sums = pyo.ConstraintList()
     model.sums.add(model.holding >= _weighted(holding, model.slowness))
     model.sums.add(model.holding_factor == _weighted(holding, model.uses))
@@ -249,7 +257,8 @@ def _period_model(
     model.tangents = pyo.ConstraintList()
     for option, (least, most) in paces.items():
         search.check_time()
-        for pace in np.geomspace(least, most, 2 + (most > 2.7 * least)).tolist():
+        is_wide = most > 2.7 * least
+        for pace in np.geomspace(least, most, 3 if is_wide else 2).tolist():
             tangent = 2 * model.uses[option] - model.uses_paced[option] / pace
             model.tangents.add(model.slowness[option] * pace >= tangent)
     for pace in np.geomspace(low / high, 1, 2 + int(20 * math.log(high / low))).tolist():
@@ -293,8 +302,10 @@ def solve_periods(model: pyo.ConcreteModel, *, time_limit: float | None = None) 
         time_limit: Seconds. By default there is no limit.
     """
     search = Search(math.inf if time_limit is None else time_limit)
-    unit, solver = pyo.value(model.ceiling), Solver(model, **OPTIONS)
-    best, bound = PeriodSolution("undecided", 0.0), 0.0
+    unit = pyo.value(model.ceiling)
+    solver = Solver(model, **OPTIONS)
+    best = PeriodSolution("undecided", 0.0)
+    bound = 0.0
     for _ in search.steps(50):
         solved = solver.solve(search.remaining, warm_start=True)
         if solved.status == "infeasible":
@@ -302,14 +313,16 @@ def solve_periods(model: pyo.ConcreteModel, *, time_limit: float | None = None) 
         bound = max(bound, min(1.0, solved.bound or 0.0) * unit)
         if not solved.found:
             break
-        pace, holding = model.pace.value, model.holding_factor.value
+        pace = model.pace.value
+        holding = model.holding_factor.value
         cost = (pyo.value(model.setups) + holding / pace) * unit
         if cost < best.cost:
             _, k, first = zip(*(choice for choice in model.choice if model.chosen[choice].value))
             best = PeriodSolution("feasible", 0.0, cost, pyo.value(model.basic_period), k, first)
-        if best.cost <= bound * (1 + 5e-8):
+        if best.cost <= bound * (1 + PROOF / 2):
             return replace(best, status="optimal", bound=bound)
         _add_tangent(model, pace)
-        if setups := pyo.value(model.setups):
+        setups = pyo.value(model.setups)
+        if setups:
             _pin(model, math.sqrt(holding * pace / setups))
     return replace(best, bound=bound)

@@ -10,6 +10,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import Leeway, Step, machine_order, replay
 from lotwise.core.cyclic.schedule import CyclicSchedule, Run, typed_columns
 from lotwise.core.rounding import Tolerance, half_digit, quantity_allowance, settled
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, figure
 from lotwise.core.verdict import Verdict
 from lotwise.models.corrections import Corrections
@@ -38,7 +39,8 @@ def _by_decimals(schedule: CyclicSchedule) -> dict[str, float]:
     times = {"start": start, "duration": duration, "end": start + duration}
     if "end" in typed:
         # The reader added a cycle to an end that lay before its start.
-        wrapped = times["end"] - schedule.cycle_length * (times["end"] > schedule.cycle_length)
+        wraps = times["end"] > schedule.cycle_length
+        wrapped = np.where(wraps, times["end"] - schedule.cycle_length, times["end"])
         times["end"] = times["end"] if half_digit(times["end"] / typed["end"]) else wrapped
     half = half_digit(np.concatenate([times[c] / typed[c] for c in times if c in typed]))
     if not half and half_digit(quantity):
@@ -68,13 +70,17 @@ def _leeway(problem: CyclicProblem, allowed: Mapping[str, float], time: float) -
 def _true_numbers(
     problem: CyclicProblem, schedule: CyclicSchedule, allowed: Mapping[str, float]
 ) -> Verdict | str:
-    steps, length, fix = machine_order(problem, schedule), schedule.cycle_length, Corrections()
-    usual = max(size for column, size in allowed.items() if column != "quantity") or 1e-9 * length
+    steps = machine_order(problem, schedule)
+    length = schedule.cycle_length
+    fix = Corrections()
+    usual = max(size for column, size in allowed.items() if column != "quantity") or SLACK * length
     full_rate = "quantity" not in allowed or not {"duration", "end"} & set(allowed)
     cycle = fix.number(length, allowed.get("cycle_length", math.inf), usual)
-    numbers, made = {}, [list[int]() for _ in problem.items]
+    numbers = {}
+    made = [list[int]() for _ in problem.items]
     for step in steps:
-        run, rate = schedule.runs[step.position], float(problem.production_rate[step.item])
+        run = schedule.runs[step.position]
+        rate = float(problem.production_rate[step.item])
         start = fix.number(run.start, allowed["start"], usual)
         duration = fix.number(run.duration, allowed.get("duration", math.inf), usual, least=0)
         lot = fix.number(run.quantity, allowed.get("quantity", math.inf), usual * rate, least=0)
@@ -92,16 +98,18 @@ def _true_numbers(
         return round((schedule.runs[step.position].start - step.run.start) / length)
 
     for before, step in zip(steps[-1:] + steps, steps):
-        (earlier, duration, _), start = numbers[before.position], numbers[step.position][0]
-        gap = {duration: -1.0, cycle: turns(before) - turns(step) + (step is steps[0])}
+        earlier, duration, _ = numbers[before.position]
+        start = numbers[step.position][0]
+        next_cycle = 1 if step is steps[0] else 0
+        gap = {duration: -1.0, cycle: turns(before) - turns(step) + next_cycle}
         fix.require(gap | ({start: 1, earlier: -1} if start != earlier else {}), step.setup_time)
-    for i in np.flatnonzero(
-        np.isfinite(ceilings := most_stock(problem)) & (problem.demand_rate > 0)
-    ):
+    ceilings = most_stock(problem)
+    for i in np.flatnonzero(np.isfinite(ceilings) & (problem.demand_rate > 0)):
         own = [(*numbers[step.position], turns(step)) for step in steps if step.item == i]
         room = float(ceilings[i] - problem.safety_stock[i])
         _require_room(fix, own, cycle, float(problem.demand_rate[i]), room)
-    if (true := fix.nearest()) is None:
+    true = fix.nearest()
+    if true is None:
         return _overload(problem, steps, length) if fix.impossible else Verdict(verdict="undecided")
     runs = [Run(run.item, *true[list(numbers[j])]) for j, run in enumerate(schedule.runs)]
     return replay(problem, CyclicSchedule(true[cycle], runs))
@@ -111,7 +119,8 @@ def _require_room(
     fix: Corrections, runs: list[tuple[int, int, int, int]], cycle: int, demand: float, room: float
 ) -> None:
     """The stock is never below some level as a run starts, nor `room` above it as one ends."""
-    level, made = fix.number(0, math.inf, room), dict[int, float]()
+    level = fix.number(0, math.inf, room)
+    made = dict[int, float]()
     for start, duration, lot, turns in runs:
         used = {start: -demand, cycle: demand * turns, level: -1}
         fix.require(made | used, 0)
@@ -121,4 +130,6 @@ def _require_room(
 
 def _overload(problem: CyclicProblem, steps: list[Step], cycle: float) -> str:
     share = problem.utilization + sum(step.setup_time for step in steps) / cycle
-    return f"Production and setups need {figure(100 * share)}% of the machine." * (share > 1)
+    if share <= 1:
+        return ""
+    return f"Production and setups need {figure(100 * share)}% of the machine."

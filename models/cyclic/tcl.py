@@ -10,6 +10,7 @@ from lotwise.core.cyclic.bounds import highest_price, priced_cycle_times
 from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.search import Search
+from lotwise.core.tolerances import PROOF_GAP, ROUGH, SLACK
 from lotwise.models.solver import Solver
 
 
@@ -91,8 +92,9 @@ def solve_tcl(
         for point in (0.25, 1.0, *([warm_start[i] / linear.scale[i]] if warm_start else [])):
             _add_tangent(linear, i, point)
     rounds: list[float] = []
-    price, converged = 0.0, False
-    solver = Solver(linear, dual_feasibility_tolerance=1e-9)
+    price = 0.0
+    converged = False
+    solver = Solver(linear, dual_feasibility_tolerance=SLACK)
     for _ in search.steps(200):
         solved = solver.solve(search.remaining, duals=True)
         if solved.status == "infeasible":
@@ -102,14 +104,17 @@ def solve_tcl(
         rounds.append(solved.objective * unit)
         price = abs(solved.duals[linear.linear_setups_fit]) * unit / pyo.value(model.spare_time)
         stretch = {i: linear.stretch[i].value for i in linear.item}
-        loose = [i for i in linear.item if stretch[i] * linear.reciprocal[i].value < 1 - 5e-9]
+        loose = [
+            i for i in linear.item if stretch[i] * linear.reciprocal[i].value < 1 - PROOF_GAP / 2
+        ]
         for i in linear.item:
             model.stretch[i].set_value(stretch[i], True)
-        if converged := not loose:
+        converged = not loose
+        if converged:
             break
         for i in loose:
             # The geometric mean lies between the two coordinates' own tangent points.
-            reciprocal = max(linear.reciprocal[i].value, 1e-6)
+            reciprocal = max(linear.reciprocal[i].value, ROUGH)
             _add_tangent(linear, i, math.sqrt(max(stretch[i], 0.01 / reciprocal) / reciprocal))
     if not rounds:
         raise UndecidedError("Time ran out before the first round of cuts for the TCL bound.")

@@ -40,10 +40,11 @@ class Timing:
         """`from_first_item` turns the wheel to begin with the first item's largest run."""
         starts = self.starts(problem)
         if from_first_item:
-            j = int((np.round(self.covers / self.cycle_length, 6) * (self.items == 0)).argmax())
+            shares = np.round(self.covers / self.cycle_length, 6)
+            j = int(np.where(self.items == 0, shares, 0).argmax())
             starts += setups_around(problem, self.items)[0][j] - starts[j]
         runs = zip(self.items.tolist(), starts.tolist(), self.covers.tolist())
-        real = [run for run in runs if run[2] > 1e-12 * self.cycle_length]
+        real = [run for run in runs if run[2] > ARITHMETIC * self.cycle_length]
         # The sum of the parts, so that the last run ends with the cycle to the last digit.
         cycle = float(np.cumsum(self.dead + problem.load[self.items] * self.covers)[-1])
         return full_rate_schedule(problem, cycle, real)
@@ -53,10 +54,12 @@ class Sequenced:
     """A sequence of runs, with its setups and the map from dead times to covered times."""
 
     def __init__(self, problem: CyclicProblem, items: Sequence[int] | Ints) -> None:
-        self.problem, self.items = problem, np.asarray(items)
+        self.problem = problem
+        self.items = np.asarray(items)
         self.setups, costs = setups_around(problem, self.items)
         self.setup_cost = float(costs.sum())
-        self.load, self.holding = problem.load[self.items], problem.holding_factor[self.items]
+        self.load = problem.load[self.items]
+        self.holding = problem.holding_factor[self.items]
         self.spare = 1 - problem.utilization
         self.shortest = float(self.setups.sum()) / self.spare
         self.following = following_runs(self.items)
@@ -65,7 +68,8 @@ class Sequenced:
     def spans(self) -> Floats:
         """Row j marks the runs from j up to, but not including, its item's next."""
         run = np.arange(len(self.items))
-        after, before = run >= run[:, None], run < self.following[:, None]
+        after = run >= run[:, None]
+        before = run < self.following[:, None]
         return np.where((self.following > run)[:, None], after & before, after | before) * 1.0
 
     @cached_property
@@ -80,13 +84,14 @@ class Sequenced:
         if len(dead) <= MOST_SOLVED_DIRECTLY:
             return np.linalg.solve(np.eye(len(dead)) - self.spans * self.load, self.spans @ dead)
         # The iteration contracts by the utilization at worst, and much faster from the true T.
-        cycle, wraps = dead.sum() / self.spare, self.following <= np.arange(len(dead))
+        cycle = dead.sum() / self.spare
+        wraps = self.following <= np.arange(len(dead))
         covers = cycle / np.bincount(self.items)[self.items]
         for _ in range(100_000):
             gaps = self.load * covers + dead
             starts = np.cumsum(gaps) - gaps
             covers, before = starts[self.following] - starts + wraps * cycle, covers
-            if np.abs(covers - before).max() < 1e-12 * cycle:
+            if np.abs(covers - before).max() < ARITHMETIC * cycle:
                 break
         return covers
 
@@ -105,13 +110,15 @@ class Sequenced:
         """Dinkelbach's iteration. With a close `estimate` of the cost, one step is near enough."""
         from scipy.optimize import nnls
 
-        count, frequencies = len(self.items), np.bincount(self.items)[self.items]
+        count = len(self.items)
+        frequencies = np.bincount(self.items)[self.items]
         response = self.response
         holding = float((self.holding / frequencies**2).sum())
         cycle = max(math.sqrt(2 * self.setup_cost / holding), self.shortest)
         cost = estimate or self.setup_cost / cycle + holding * cycle / 2
         weight = np.sqrt(self.holding / holding)
-        matrix, tight = weight[:, None] * response, response @ self.setups
+        matrix = weight[:, None] * response
+        tight = response @ self.setups
         room = self.idle_within(max_cycle)
         for _ in range(1 if estimate else 50):
             # Minimising holding - cost * T is a least-squares fit of x to equal intervals.
@@ -124,7 +131,7 @@ class Sequenced:
                 idle *= room / (idle.sum() or 1)
             timing = self.timed(idle, tight + response @ idle)
             cost, before = timing.cost, cost
-            if abs(cost - before) <= 1e-11 * cost:
+            if abs(cost - before) <= 10 * ARITHMETIC * cost:
                 break
         return timing
 
@@ -145,7 +152,8 @@ def following_runs(items: Ints) -> Ints:
     """For each run, the position of its item's next one, wrapping around."""
     order = np.argsort(items, kind="stable")
     counts = np.bincount(items)
-    ends, successor = counts.cumsum(), np.arange(1, len(items) + 1)
+    ends = counts.cumsum()
+    successor = np.arange(1, len(items) + 1)
     successor[ends - 1] = ends - counts
     following = np.empty(len(items), int)
     following[order] = order[successor]
@@ -159,7 +167,8 @@ def sequence_of(problem: CyclicProblem, labels: Iterable[object]) -> Sequenced:
         if name not in position:
             raise unknown("item in the sequence, or one without demand,", name, problem.items)
     made = set(names)
-    if missing := [item for item in problem.items if item not in made]:
+    missing = [item for item in problem.items if item not in made]
+    if missing:
         raise InputError(f"The sequence never makes {', '.join(missing)}.")
     if len(names) > MOST_RUNS:
         raise InputError(f"A sequence may have {MOST_RUNS:,} runs, not {len(names):,}.")

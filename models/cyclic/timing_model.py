@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from lotwise.core.cyclic.bounds import common_cycle_length
 from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.search import Search
+from lotwise.core.tolerances import SLACK
 from lotwise.models.cyclic.timing import sequence_of
 from lotwise.models.solver import Solved, Solver
 
@@ -25,7 +26,8 @@ def timing_model(problem: CyclicProblem, sequence: Iterable[object]) -> pyo.Conc
     """
     problem = solvable(problem)
     runs = sequence_of(problem, sequence)
-    unit, last = common_cycle_length(problem), len(runs.items) - 1
+    unit = common_cycle_length(problem)
+    last = len(runs.items) - 1
     money = float(problem.holding_factor.sum()) * unit**2 / 100
     model = pyo.ConcreteModel("Timing of a sequence")
     model.run = pyo.RangeSet(0, last)
@@ -66,7 +68,8 @@ def solve_timing(model: pyo.ConcreteModel, *, time_limit: float | None = None) -
         model: From `timing_model`.
         time_limit: Seconds. By default there is no limit.
     """
-    search, cost = Search(math.inf if time_limit is None else time_limit), None
+    search = Search(math.inf if time_limit is None else time_limit)
+    cost = None
     for _ in search.steps(50):
         solved = Solver(model).solve(search.remaining)
         if solved.status != "optimal":
@@ -74,7 +77,7 @@ def solve_timing(model: pyo.ConcreteModel, *, time_limit: float | None = None) -
                 return Solved("infeasible" if solved.status == "infeasible" else "undecided")
             break
         cost = float(pyo.value(model.cost))
-        if abs(cost - model.rate.value) <= 1e-9 * cost:
+        if abs(cost - model.rate.value) <= SLACK * cost:
             return Solved("optimal", cost, cost)
         model.rate.value = cost
     return Solved("undecided" if cost is None else "feasible", cost)

@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.search import Search
+from lotwise.core.tolerances import ROUGH
 from lotwise.models.cyclic.elmaghraby import add_basic_period, distinct_offsets, shifted_offsets
 
 SLACK = 1e-10  # Of a basic period, so that an exactly full machine counts as fitting.
@@ -36,7 +37,8 @@ def vemuganti_model(
         warm_start: A start for each item, to try first.
     """
     k = periods.whole_numbers(problem, multipliers, "multipliers")
-    multiplier, latest = dict(zip(problem.items, k)), dict(zip(problem.items, distinct_offsets(k)))
+    multiplier = dict(zip(problem.items, k))
+    latest = dict(zip(problem.items, distinct_offsets(k)))
     latest[problem.items[k.index(min(k))]] = 0
     common = {(i, j): math.gcd(multiplier[i], multiplier[j]) for i, j in combinations(latest, 2)}
     model = pyo.ConcreteModel("Vemuganti")
@@ -88,10 +90,11 @@ def earliest_starts(
     problem: CyclicProblem, k: Sequence[int], period: float, search: Search | None = None
 ) -> list[float] | None:
     """A quick try at the model: each item, most frequent first, takes the first gap that fits."""
-    busy, each = periods.busy_times(problem, k, period) / period, np.asarray(k)
+    busy = periods.busy_times(problem, k, period) / period
+    each = np.asarray(k)
     order = np.lexsort((-busy, each))
     start = np.zeros(len(k))
-    slack = min(SLACK, 1e-6 * busy.min())  # A tiny lot must not pass as rounding.
+    slack = min(SLACK, ROUGH * busy.min())  # A tiny lot must not pass as rounding.
     if (busy > each + SLACK).any():
         return None
     for count, j in enumerate(order[1:], 1):
@@ -101,7 +104,8 @@ def earliest_starts(
         common = np.gcd(each[placed], each[j])
         for _ in range(1000):
             lag = (start[j] - start[placed]) % common
-            early, late = lag < busy[placed] - slack, lag > common - busy[j] + slack
+            early = lag < busy[placed] - slack
+            late = lag > common - busy[j] + slack
             wait = np.where(late, common + busy[placed] - lag, early * (busy[placed] - lag)).max()
             if wait == 0 or start[j] > each[j]:
                 break
@@ -115,7 +119,8 @@ def worst_overlap(
     problem: CyclicProblem, k: Sequence[int], period: float, starts: Sequence[float]
 ) -> float:
     """The most by which two items' lots overlap at these starts, as a share of the shorter lot."""
-    busy, start = periods.busy_times(problem, k, period) / period, np.asarray(starts)
+    busy = periods.busy_times(problem, k, period) / period
+    start = np.asarray(starts)
     worst = 0.0
     for j in range(1, len(k)):
         common = np.gcd(k[:j], k[j])

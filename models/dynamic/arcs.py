@@ -16,10 +16,13 @@ def arcs(problem: DynamicProblem, pruned: bool = False) -> Iterator[tuple[str, i
     for item, *rows in zip(problem.items, *tables):
         demand, setup, holding, unit = (row.tolist() for row in rows)
         for t in range(len(demand)):
-            cost, price, made = 0.0, unit[t], False
+            cost = 0.0
+            price = unit[t]
+            made = False
             for u in range(t, len(demand)):
                 if pruned and price * demand[u] > setup[u] + unit[u] * demand[u]:
                     break
-                cost, made = cost + price * demand[u], made or demand[u] > 0
+                cost = cost + price * demand[u]
+                made = made or demand[u] > 0
                 price += holding[u]
                 yield item, t, u + 1, cost + setup[t] * made

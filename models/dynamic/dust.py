@@ -6,7 +6,7 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.dynamic.replay import closing_stock, price, time_used
-from lotwise.core.tolerances import ROUNDING
+from lotwise.core.tolerances import LARGEST, ROUNDING
 from lotwise.core.values import Floats, tidied
 
 DUST = 1e-8  # As a share of an item's unit: ten times HiGHS's tolerance.
@@ -40,7 +40,8 @@ def _on_the_limits(problem: DynamicProblem, made: Floats, dust: Floats) -> Float
     item, period = np.nonzero((made > problem.min_lot) & np.isnan(batch))
     if not len(item):
         return made
-    steps, lots = dust[item, 0], np.arange(len(item))
+    steps = dust[item, 0]
+    lots = np.arange(len(item))
     # One row for each stretch of an item's lots that ends with its stock on a limit.
     gaps = _stock_gaps(problem, made, item, period, steps) / steps
     ends = np.flatnonzero(~np.isnan(gaps))
@@ -54,7 +55,7 @@ def _on_the_limits(problem: DynamicProblem, made: Floats, dust: Floats) -> Float
     weights = problem.unit_time[item, period] * steps
     reach = np.bincount(period, weights, problem.shape[1])
     spare = problem.capacity - time_used(problem, made)
-    full = (np.abs(spare) <= reach + DUST * np.minimum(problem.capacity, 1e30)) & (reach > 0)
+    full = (np.abs(spare) <= reach + DUST * np.minimum(problem.capacity, LARGEST)) & (reach > 0)
     scale = np.where(full, reach, np.inf)
     time_rows = coo_array((weights / scale[period], (period, lots)), (len(spare), len(lots)))
     wanted = np.concatenate([changes, np.where(full, spare, 0) / scale])
@@ -66,13 +67,15 @@ def _stock_gaps(
     problem: DynamicProblem, made: Floats, item: np.ndarray, period: np.ndarray, dust: Floats
 ) -> Floats:
     """For each lot, the change that puts a stock before the next lot on its limit; else NaN."""
-    stock, count = closing_stock(problem, made), problem.shape[1]
+    stock = closing_stock(problem, made)
+    count = problem.shape[1]
     cells = item * count + period
     edges = np.union1d(cells, np.arange(len(made)) * count)
 
     def least(table: Floats) -> Floats:
         return np.asarray(np.minimum.reduceat(table.ravel(), edges)[np.searchsorted(edges, cells)])
 
-    above, below = least(stock - stock_floor(problem)), least(problem.max_inventory - stock)
+    above = least(stock - stock_floor(problem))
+    below = least(problem.max_inventory - stock)
     empty = least(np.where(np.abs(stock) <= DUST * made.max(axis=1)[:, None], stock, np.inf))
     return np.select([above < dust, below < dust, empty < dust], [-above, below, -empty], np.nan)

@@ -58,7 +58,8 @@ class _Plan:
     """Lots and a bound for each item, from Wagner-Whitin at first. `open` items are unsolved."""
 
     def __init__(self, problem: DynamicProblem) -> None:
-        self.problem, waits = problem, may_backorder(problem)
+        self.problem = problem
+        waits = may_backorder(problem)
         self.unlimited, self.costs = without_limits(problem)
         self.made = self.unlimited.copy()
         self.open = waits | broken_items(problem, self.made)
@@ -74,12 +75,16 @@ class _Plan:
             item = self.problem.subset(slice(i, i + 1)).replace(capacity=np.inf)
             lots = lots_by_stock_level(item, search)
             if lots is not None and (cost := price(item, lots)) < np.inf:
-                self.made[i], self.bounds[i], self.open[i] = lots, cost, False
+                self.made[i] = lots
+                self.bounds[i] = cost
+                self.open[i] = False
 
     def by_milp(self, search: Search, warm_start: WarmStart) -> Outcome:
         """With a capacity, one model holds all the items. Without, each has its own."""
-        problem, shared = self.problem, self.problem.uses("capacity")
-        items, doubts = np.flatnonzero(self.open), dict[str, None]()
+        problem = self.problem
+        shared = self.problem.uses("capacity")
+        items = np.flatnonzero(self.open)
+        doubts = dict[str, None]()
         parts = [slice(None)] if shared else [slice(i, i + 1) for i in items]
         if not shared:
             self.made[items] = warm_start.quick_lots(problem.subset(items))
@@ -112,5 +117,6 @@ class _Plan:
                 doubts[found.doubt] = None
             bounds = self.bounds[part]
             bounds += max(found.bound - bounds.sum(), 0) / len(bounds)
-        bound, details = float(self.bounds.sum()), {"solved_by": "milp"}
+        bound = float(self.bounds.sum())
+        details = {"solved_by": "milp"}
         return Outcome(self.schedule(), bound=bound, details=details, notes=tuple(doubts))

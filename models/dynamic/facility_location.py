@@ -18,7 +18,8 @@ def tighten(model: pyo.ConcreteModel, problem: DynamicProblem, search: Search) -
     Shares made more than a few economic cycles ahead are pooled in `early`, as Van Vyve and
     Wolsey propose. That cuts off no plan, and keeps the model linear in the horizon.
     """
-    count, waits = problem.shape[1], may_backorder(problem)
+    count = problem.shape[1]
+    waits = may_backorder(problem)
     # A backlog is counted against plain demand, so safety stock and batches stay out of it.
     plain = net_demand(problem.replace(safety_stock=0)) if waits.any() else 0
     demands = np.where(waits[:, None], plain, batched_demand(problem))
@@ -37,7 +38,8 @@ def tighten(model: pyo.ConcreteModel, problem: DynamicProblem, search: Search) -
 
 
 def _window(problem: DynamicProblem, i: int) -> int:
-    count, demand = problem.shape[1], problem.demand[i].mean()
+    count = problem.shape[1]
+    demand = problem.demand[i].mean()
     holding = problem.holding_cost[i].mean() * demand
     if count <= SHORT_HORIZON or not holding:
         return min(count, WIDEST_WINDOW)
@@ -56,7 +58,9 @@ def _serve(
     search: Search,
 ) -> None:
     ahead, late = reach
-    add, serves, pool = model.tightening.add, model.serves, 0
+    add = model.tightening.add
+    serves = model.serves
+    pool = 0
     for u in demand:
         search.check_time()
         sources = range(max(u - ahead + 1, 0), min(u + late + 1, count))
@@ -86,6 +90,7 @@ def _count_backlog(
         )
         leaves = sum(d * model.serves[item, t, u] for u, d in demand.items() if u < t)
         backlog = model.backlog[item, t] if (item, t) in model.late else 0
-        if (row := backlog == owed + joins - leaves) is not True:
+        row = backlog == owed + joins - leaves
+        if row is not True:
             model.tightening.add(row)
         owed = backlog

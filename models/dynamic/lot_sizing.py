@@ -12,7 +12,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.errors import InputError
 from lotwise.core.search import Search
-from lotwise.core.tolerances import ROUNDING
+from lotwise.core.tolerances import ROUNDING, SLACK
 from lotwise.core.values import Floats
 from lotwise.models.dynamic.facility_location import tighten
 from lotwise.models.rational import fraction
@@ -81,7 +81,8 @@ def balance_model(
     With `exact` its numbers are fractions. Raises `OutOfTime`.
     """
     check_size(problem)
-    number, largest = fraction if exact else float, largest_lots(problem, floor, exact)
+    number = fraction if exact else float
+    largest = largest_lots(problem, floor, exact)
     model = _components(problem)
     costs: list[Any] = []
     busy: list[list[Any]] = [[] for _ in problem.periods]
@@ -125,19 +126,20 @@ def _add_cell(
 ) -> tuple[list[Any], list[Any], Any]:
     """One item in one period. Gives its costs, its machine time and its stock net of backlog."""
     model.cell.add(cell)
-    setup, make, stock = model.setup[cell], model.make[cell], model.stock[cell]
+    setup = model.setup[cell]
+    make = model.make[cell]
+    stock = model.stock[cell]
     stock.bounds = max(data.floor, 0), data.max_inventory
-    costs, after = (
-        [data.setup_cost * setup, data.unit_cost * make, data.holding_cost * stock],
-        stock,
-    )
+    costs = [data.setup_cost * setup, data.unit_cost * make, data.holding_cost * stock]
+    after = stock
     if data.floor < 0:
         model.late.add(cell)
         costs.append(data.backorder_cost * model.backlog[cell])
         after = stock - model.backlog[cell]
     model.stock_balances[cell] = after == before + make - (data.demand - data.receipts)
     model.needs_setup[cell] = make <= data.largest * setup
-    if least := max(data.min_lot, data.lot_multiple):
+    least = max(data.min_lot, data.lot_multiple)
+    if least:
         model.minimum_lot[cell] = make >= least * setup
     if data.lot_multiple:
         model.batched.add(cell)
@@ -155,14 +157,15 @@ def largest_lots(problem: DynamicProblem, floor: Floats, generous: bool = False)
 
     `generous` adds a margin, so that the rounding of these sums cuts off no exact solution.
     """
-    margin = 1 + 1e-9 * generous
+    margin = 1 + SLACK if generous else 1
     demand = batched_demand(problem)
     onward = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
     onward = np.where((floor < 0).any(axis=1, keepdims=True), onward[:, :1], onward)
     error = demand_error(problem)[:, -1:]
     largest = np.maximum(onward * margin + 4 * error * generous, problem.min_lot)
     batch = np.where(problem.lot_multiple > 0, problem.lot_multiple, 1)
-    whole = np.ceil(largest / batch * (1 - ROUNDING * (not generous))) * batch * margin
+    shrunk = 1 if generous else 1 - ROUNDING
+    whole = np.ceil(largest / batch * shrunk) * batch * margin
     largest = np.where(problem.lot_multiple > 0, whole, largest)
     fitting = np.full(problem.shape, np.inf)
     room = np.maximum(problem.capacity * margin - problem.setup_time, 0)
@@ -175,7 +178,8 @@ def set_lots(model: pyo.ConcreteModel, problem: DynamicProblem, made: Floats) ->
     for i, item in enumerate(problem.items):
         for t, lot in enumerate(made[i].tolist()):
             model.setup[item, t].value = int(lot > 0)
-            if batch := problem.lot_multiple[i, t]:
+            batch = problem.lot_multiple[i, t]
+            if batch:
                 model.batches[item, t].value = round(lot / batch)
 
 

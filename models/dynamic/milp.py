@@ -13,7 +13,7 @@ from lotwise.core.dynamic.problem import DynamicProblem, may_backorder, stock_fl
 from lotwise.core.dynamic.replay import price
 from lotwise.core.errors import InfeasibleError
 from lotwise.core.search import OutOfTime, Search, disproved, failed_proof
-from lotwise.core.tolerances import PROOF, PROOF_GAP, ROUNDING
+from lotwise.core.tolerances import ARITHMETIC, PROOF, PROOF_GAP, ROUNDING
 from lotwise.core.values import Floats, tidied
 from lotwise.models.dynamic import lot_sizing
 from lotwise.models.dynamic.dust import cleaned
@@ -60,7 +60,10 @@ class Milp:
         unlimited: tuple[Floats, Floats],
     ) -> None:
         """`unlimited` is what `without_limits` gives for the problem."""
-        self.problem, self.search, self.on_gain, self.best = problem, search, on_gain, Incumbent()
+        self.problem = problem
+        self.search = search
+        self.on_gain = on_gain
+        self.best = Incumbent()
         self._unlimited, costs = unlimited
         self._plain_bound = float(costs[~may_backorder(problem)].sum())
         self._likely_cost = float(costs.sum())
@@ -75,33 +78,36 @@ class Milp:
     def offer(self, made: Floats) -> None:
         """Keep these lots if they work and are the cheapest yet."""
         for lots in (tidied(made, 8 * ROUNDING * made.max(axis=1, keepdims=True)), made):
-            if (cost := price(self.problem, lots)) < self.best.cost * (1 - 1e-12):
-                self.best.made, self.best.cost = lots, cost
+            cost = price(self.problem, lots)
+            if cost < self.best.cost * (1 - ARITHMETIC):
+                self.best.made = lots
+                self.best.cost = cost
                 self.on_gain(lots)
             if cost < math.inf:
                 return
 
     def build(self, extend: Callable[[Any], None] | None = None) -> bool:
         """Make `scaled`, `model` and `solver`, if they would leave half the time to solve them."""
-        best, self._built = self.best, False
+        best = self.best
+        self._built = False
         if self.problem.demand.size > lot_sizing.MOST_CELLS and best.made is not None:
             return False
         lot_sizing.check_size(self.problem)
         likely = min(self._likely_cost or math.inf, best.cost)
         self._likely_cost = likely if 0 < likely < math.inf else 1.0
-        if not (scaled := in_everyday_units(self.problem, self._likely_cost, best.cost)):
+        scaled = in_everyday_units(self.problem, self._likely_cost, best.cost)
+        if not scaled:
             best.doubt = TOO_WIDE
             return False
         try:
             if self._seconds_to_build(scaled.problem) > self.search.remaining / 2:
                 return False
-            self.scaled, self.model = (
-                scaled,
-                lot_sizing.tightened_model(scaled.problem, self.search),
-            )
+            self.scaled = scaled
+            self.model = lot_sizing.tightened_model(scaled.problem, self.search)
             if extend:
                 extend(self.model)
-            self.solver, self.setups = Solver(self.model), list(self.model.setup.values())
+            self.solver = Solver(self.model)
+            self.setups = list(self.model.setup.values())
             self.solver.read(self.search)
         except OutOfTime:
             return False
@@ -112,7 +118,8 @@ class Milp:
         self.search.check_time()
         if problem.demand.size < 4 * SAMPLE_CELLS or math.isinf(self.search.time_limit):
             return 0.0
-        items, began = max(1, SAMPLE_CELLS // problem.shape[1]), self.search.elapsed
+        items = max(1, SAMPLE_CELLS // problem.shape[1])
+        began = self.search.elapsed
         sample = problem.subset(slice(items), slice(SAMPLE_CELLS))
         Solver(lot_sizing.tightened_model(sample, self.search)).read(self.search)
         return (self.search.elapsed - began) * problem.demand.size / sample.demand.size
@@ -123,7 +130,8 @@ class Milp:
         """Solve with the setups outside `free` held at `fixed`. The plan is offered, and given."""
         scaled = self.scaled
         self.solver.set_bounds(self.setups, (fixed & ~free).ravel(), (fixed | free).ravel())
-        if warm := start is not None and bool((free | (fixed == (start > 0))).all()):
+        warm = start is not None and bool((free | (fixed == (start > 0))).all())
+        if warm:
             lot_sizing.set_lots(self.model, scaled.problem, scaled.scaled_lots(np.asarray(start)))
         solved = self.solver.solve(seconds, warm, **options)
         if solved.objective is None:
@@ -135,7 +143,8 @@ class Milp:
 
     def prove(self, scaled_bound: float | None) -> bool:
         """Take a bound from HiGHS, if it can be trusted. False if the best plan contradicts it."""
-        best, bound = self.best, self.scaled.real_bound(scaled_bound)
+        best = self.best
+        bound = self.scaled.real_bound(scaled_bound)
         if disproved(bound, best.cost):
             best.doubt = failed_proof(bound, best.cost)
             return False
@@ -163,7 +172,9 @@ class Milp:
 
     def _by_highs(self) -> bool:
         """Solve the whole model, and say whether another scale is worth a try."""
-        best, scaled, every = self.best, self.scaled, np.ones(self.problem.shape, bool)
+        best = self.best
+        scaled = self.scaled
+        every = np.ones(self.problem.shape, bool)
         # HiGHS does not stop on the dot, and the plan has still to be cleaned.
         seconds = self.search.remaining * (1 - min(0.25, len(self.setups) / 20_000))
         solved, _ = self.solve_part(every, every, best.made, seconds, gap=PROOF_GAP)
@@ -189,7 +200,8 @@ class Milp:
         return (off_scale and found > 0) or (not scaled.trusted and best.cost < scaled.ceiling / 2)
 
     def _in_fractions(self) -> None:
-        problem, best = self.problem, self.best
+        problem = self.problem
+        best = self.best
         try:
             model = lot_sizing.balance_model(problem, stock_floor(problem), self.search, exact=True)
         except OutOfTime:

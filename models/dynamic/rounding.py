@@ -35,15 +35,20 @@ def _by_decimals(problem: DynamicProblem, sizes: Floats) -> float:
 
 
 def _true_lots(problem: DynamicProblem, made: Floats, allowed: float) -> Verdict | str:
-    fix, cells = Corrections(), np.argwhere(made).tolist()
+    fix = Corrections()
+    cells = np.argwhere(made).tolist()
     # Only the corrections are modelled, so a large lot does not blunt the check of a small one.
-    stock, floor, lots = closing_stock(problem, made), stock_floor(problem), {}
-    ceiling, lead = stock_ceiling(problem), lead_periods(problem)
+    stock = closing_stock(problem, made)
+    floor = stock_floor(problem)
+    lots = {}
+    ceiling = stock_ceiling(problem)
+    lead = lead_periods(problem)
     by_period: list[dict[int, float]] = [{} for _ in problem.periods]
     for n, (i, t) in enumerate(cells):
         if n == 0 or cells[n - 1][0] != i:
             so_far: dict[int, float] = {}
-        lot, batch = float(made[i, t]), float(problem.lot_multiple[i, t])
+        lot = float(made[i, t])
+        batch = float(problem.lot_multiple[i, t])
         change = lots[i, t] = fix.number(0, allowed, least=-lot)
         by_period[t][change] = float(problem.unit_time[i, t])
         fix.require({change: 1}, problem.min_lot[i, t] - lot)
@@ -61,7 +66,8 @@ def _true_lots(problem: DynamicProblem, made: Floats, allowed: float) -> Verdict
     for terms, spare in zip(by_period, problem.capacity - time_used(problem, made)):
         if any(terms.values()):
             fix.require(terms, -math.inf, spare)
-    if (changes := fix.nearest()) is None:
+    changes = fix.nearest()
+    if changes is None:
         return "" if fix.impossible else Verdict(verdict="undecided")
     true = np.array(made)
     true[made > 0] += changes[list(lots.values())]

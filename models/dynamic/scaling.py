@@ -13,9 +13,10 @@ import numpy as np
 
 from lotwise.core.dynamic.netting import net_demand
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder, stock_floor, untouched_stock
-from lotwise.core.tolerances import LARGEST
+from lotwise.core.tolerances import LARGEST, SLACK
 from lotwise.core.values import Floats
 
+NEGLIGIBLE = 1e-20  # A scaled cost below this counts as none.
 AMOUNTS = ("demand", "receipts", "safety_stock", "min_lot", "lot_multiple", "max_inventory")
 RATES = ("holding_cost", "unit_cost", "backorder_cost")
 
@@ -27,7 +28,8 @@ PROHIBITIVE = 1e4
 NEGLIGIBLE = 1e-7  # Times below this share of a period count as 0: they are near the tolerance.
 # With an item's quantities further apart than this, the smallest nears HiGHS's tolerance, and its
 # proofs were seen to fail. Beyond USELESS it is not even worth asking for a plan.
-TRUSTED, USELESS = 1e6, 1e13
+TRUSTED = 1e6
+USELESS = 1e13
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def in_everyday_units(problem: DynamicProblem, likely_cost: float, ceiling: floa
     needed = np.where(
         may_backorder(problem), -untouched_stock(problem)[:, -1], net_demand(problem).sum(axis=1)
     )
-    spare = ceiling * (1 + 1e-9) - problem.unit_cost.min(axis=1) @ np.maximum(needed, 0)
+    spare = ceiling * (1 + SLACK) - problem.unit_cost.min(axis=1) @ np.maximum(needed, 0)
     problem, idle_cost = _without_idle_stock(_without_huge_lots(problem, spare))
     certain = _certain_lots(problem, spare)
     problem = problem.replace(
@@ -93,7 +95,7 @@ def in_everyday_units(problem: DynamicProblem, likely_cost: float, ceiling: floa
 
     def priced(costs: Floats) -> Floats:
         cut = np.minimum(costs, PROHIBITIVE * likely_cost) / money
-        return np.where(np.isinf(costs), np.inf, np.where(cut < 1e-20, 0, cut))
+        return np.where(np.isinf(costs), np.inf, np.where(cut < NEGLIGIBLE, 0, cut))
 
     scaled = problem.replace(
         **{column: getattr(problem, column) / units for column in AMOUNTS},
@@ -162,7 +164,8 @@ def _certain_lots(problem: DynamicProblem, spare: float) -> Floats:
     usual = problem.demand.min(axis=1, where=problem.demand > 0, initial=np.inf)[:, None]
     kept = np.maximum(np.maximum(movable, usual), problem.min_lot + problem.lot_multiple)
     huge = problem.demand > 100 * kept
-    kept, movable = np.where(huge, kept, 1), np.where(huge, movable, 0)
+    kept = np.where(huge, kept, 1)
+    movable = np.where(huge, movable, 0)
     step = np.where(problem.lot_multiple > 0, problem.lot_multiple, _power_of_two(kept))
     return np.where(huge, np.floor((problem.demand - movable - kept) / step) * step, 0.0)
 

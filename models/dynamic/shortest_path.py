@@ -44,7 +44,8 @@ def shortest_path_model(
         warm_start: A plan whose setups give the first path.
     """
     require_columns(problem, CLASSICAL, "The shortest-path model")
-    given, (problem, fixed_cost) = problem, in_making_time(problem)
+    given = problem
+    problem, fixed_cost = in_making_time(problem)
     items, last = problem.shape
     _check_size(items * last * (last + 1) // 2)
     costs = {(item, t, u): cost for item, t, u, cost in arcs(problem)}
@@ -79,11 +80,13 @@ def _network(
     model.node = pyo.RangeSet(0, problem.shape[1] - 1)
     model.arc = pyo.Set(dimen=3)
     model.flow = pyo.Var(model.arc, domain=domain)
-    leaving, entering = defaultdict(list), defaultdict(list)
+    leaving = defaultdict(list)
+    entering = defaultdict(list)
     for item, t, u in costs:
         search.check_time()
         model.arc.add((item, t, u))
-        leaving[item, t].append(flow := model.flow[item, t, u])
+        flow = model.flow[item, t, u]
+        leaving[item, t].append(flow)
         entering[item, u].append(flow)
     model.flow_is_kept = pyo.Constraint(model.item, model.node)
     for node, flows in leaving.items():
@@ -103,7 +106,8 @@ def shortest_path(problem: DynamicProblem, search: Search) -> Outcome:
     except OutOfTime:
         message = "Time ran out in the shortest-path model. wagner-whitin is faster."
         raise UndecidedError(message) from None
-    setups, row = np.zeros(problem.shape, bool), {item: i for i, item in enumerate(problem.items)}
+    setups = np.zeros(problem.shape, bool)
+    row = {item: i for i, item in enumerate(problem.items)}
     for item, t, _ in path:
         setups[row[item], t] = True
     return Outcome(LotPlan.from_quantities(problem, lots_from_setups(net_demand(problem), setups)))
@@ -116,7 +120,8 @@ def _cheapest_path(problem: DynamicProblem, search: Search) -> list[Arc]:
         costs[item, t, u] = cost
         _check_size(len(costs))
     model = _network(problem, costs, pyo.UnitInterval, search)
-    path, known = [arc for arc in costs if arc[2] == arc[1] + 1], dict[str, float]()
+    path = [arc for arc in costs if arc[2] == arc[1] + 1]
+    known = dict[str, float]()
     # HiGHS's tolerances are absolute, so each item's costs are measured against its best path so
     # far. An arc that alone costs more than that path cannot matter, however dear it is.
     while True:
@@ -127,7 +132,8 @@ def _cheapest_path(problem: DynamicProblem, search: Search) -> list[Arc]:
             not total or known.get(i, math.inf) <= RESCALE * total for i, total in totals.items()
         ):
             return path
-        known, terms = totals, []
+        known = totals
+        terms = []
         for arc, cost in costs.items():
             search.check_time()
             share = min(cost / known[arc[0]], 2) if known[arc[0]] else float(cost > 0)

@@ -9,6 +9,7 @@ from lotwise.core.dynamic.netting import other_columns
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.errors import shortened
 from lotwise.core.search import OutOfTime, Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, figure
 from lotwise.models.dynamic.lot_sizing import balance_model
 from lotwise.models.solver import Solved, Solver
@@ -25,7 +26,9 @@ def explain_infeasible(
 
     With `exact`, the models are solved in fractions.
     """
-    served, failed, amounts = 0, problem.shape[1], ""
+    served = 0
+    failed = problem.shape[1]
+    amounts = ""
     with suppress(OutOfTime):
         while failed - served > 1:
             middle = (served + failed) // 2
@@ -62,7 +65,8 @@ def _solved(model: pyo.ConcreteModel, search: Search, exact: bool) -> Solved:
 def _amounts(
     problem: DynamicProblem, count: int, units: Floats, search: Search, exact: bool
 ) -> str:
-    model, t = _first_periods(problem, count, search, exact), count - 1
+    model = _first_periods(problem, count, search, exact)
+    t = count - 1
     model.rest_is_stored.deactivate()
     floor = stock_floor(problem)[:, t]
     model.short = pyo.Var(model.item, domain=pyo.NonNegativeReals)
@@ -73,7 +77,8 @@ def _amounts(
         if floor[i] >= 0:
             stock.setlb(None)
             model.limits.add(stock + model.short[item] >= float(floor[i]))
-        if np.isfinite(ceiling := float(problem.max_inventory[i, t])):
+        ceiling = float(problem.max_inventory[i, t])
+        if np.isfinite(ceiling):
             stock.setub(None)
             model.limits.add(stock - model.over[item] <= ceiling)
     # Stock above the ceiling is the last resort: it is reported only where it cannot be avoided.
@@ -87,6 +92,6 @@ def _amounts(
         f"item {item!r} {fault} by {figure(slack[item].value * unit)}"
         for slack, fault in ((model.short, "falls short"), (model.over, "is above max_inventory"))
         for item, unit in zip(problem.items, units)
-        if (slack[item].value or 0) > (0 if exact else 1e-9)
+        if (slack[item].value or 0) > (0 if exact else SLACK)
     ]
     return "at best, " + ", ".join(shortened(parts, 10)) if parts else ""

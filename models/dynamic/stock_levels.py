@@ -25,7 +25,8 @@ def lots_by_stock_level(problem: DynamicProblem, search: Search) -> Floats | Non
     )
     opening = np.broadcast_to(problem.initial_inventory, problem.shape)
     amounts = np.vstack([*columns, stock_floor(problem), opening])
-    if not (step := _common_step(amounts[np.isfinite(amounts)])):
+    step = _common_step(amounts[np.isfinite(amounts)])
+    if not step:
         return None
     demand, receipts, least, batch, ceiling, floor, opening = np.round(amounts / step)
     batch = np.maximum(batch, 1)
@@ -37,12 +38,14 @@ def lots_by_stock_level(problem: DynamicProblem, search: Search) -> Floats | Non
     if count * len(demand) > MOST_STATES:
         return None
     # The state is all that has been made so far, in steps.
-    so_far, prices = np.arange(count), problem.unit_cost[0] * step
+    so_far = np.arange(count)
+    prices = problem.unit_cost[0] * step
     tables = [np.where(so_far, np.inf, 0.0)]
     for t in range(len(demand)):
         if not search.remaining:
             return None
-        cost, first = tables[-1].copy(), int(least[t])
+        cost = tables[-1].copy()
+        first = int(least[t])
         earlier = _least_so_far(tables[-1] - prices[t] * so_far, int(batch[t]))[: count - first]
         making = earlier + prices[t] * so_far[first:] + problem.setup_cost[0, t]
         np.minimum(cost[first:], making, out=cost[first:])
@@ -55,12 +58,14 @@ def lots_by_stock_level(problem: DynamicProblem, search: Search) -> Floats | Non
     # The prices are taken off and put back, which would swamp the costs if one were huge.
     if not ROUNDING * len(demand) * prices.max() * count <= PROOF / 10 * tables[-1].min() < np.inf:
         return None
-    made, state = np.zeros(len(demand)), int(tables[-1].argmin())
+    made = np.zeros(len(demand))
+    state = int(tables[-1].argmin())
     for t in reversed(range(len(demand))):
         if not search.remaining:
             return None
         lots = np.append(0, np.arange(least[t], state + 1, batch[t])).astype(int)
-        costs = tables[t][state - lots] + prices[t] * lots + problem.setup_cost[0, t] * (lots > 0)
+        setups = np.where(lots > 0, problem.setup_cost[0, t], 0)
+        costs = tables[t][state - lots] + prices[t] * lots + setups
         made[t] = lots[costs.argmin()]
         state -= int(made[t])
     return np.round(made * step, 3)
@@ -69,7 +74,7 @@ def lots_by_stock_level(problem: DynamicProblem, search: Search) -> Floats | Non
 def _common_step(amounts: Floats) -> float:
     """The greatest common divisor of numbers with up to three decimals; otherwise 0."""
     whole = np.round(amounts * 1000)
-    if whole.max() > 2**50 or not np.allclose(whole, amounts * 1000, rtol=1e-15, atol=0):
+    if whole.max() > 2**50 or not np.allclose(whole, amounts * 1000, rtol=ROUNDING, atol=0):
         return 0.0
     return float(np.gcd.reduce(whole.astype(int))) / 1000
 

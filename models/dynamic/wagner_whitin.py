@@ -14,7 +14,8 @@ from lotwise.core.values import Floats
 
 BLOCK_CELLS = 100_000  # A block of items that stays in the processor's cache.
 # Where the quadratic recursion in numpy was measured to overtake the hull in plain Python.
-FEWEST_IN_BULK, LONGEST_IN_BULK = 20, 400
+FEWEST_IN_BULK = 20
+LONGEST_IN_BULK = 400
 
 
 def wagner_whitin(problem: DynamicProblem, search: Search) -> Outcome:
@@ -27,7 +28,8 @@ def optimal_quantities(problem: DynamicProblem, demand: Floats) -> Floats:
     """For a net demand. Ignores lot limits, ceilings, backorders and capacity."""
     items, periods = problem.shape
     columns = (demand, problem.setup_cost, problem.holding_cost, problem.unit_cost)
-    setups, sure = np.zeros(problem.shape, bool), np.zeros(items, bool)
+    setups = np.zeros(problem.shape, bool)
+    sure = np.zeros(items, bool)
     if items >= FEWEST_IN_BULK and periods <= LONGEST_IN_BULK:
         size = BLOCK_CELLS // periods
         for block in (slice(first, first + size) for first in range(0, items, size)):
@@ -44,14 +46,16 @@ def without_limits(problem: DynamicProblem) -> tuple[Floats, Floats]:
     """
     made = optimal_quantities(problem, batched_demand(problem))
     held = problem.holding_cost * np.maximum(closing_stock(problem, made), 0)
-    return made, (problem.setup_cost * (made > 0) + problem.unit_cost * made + held).sum(axis=1)
+    setups = np.where(made > 0, problem.setup_cost, 0)
+    return made, (setups + problem.unit_cost * made + held).sum(axis=1)
 
 
 def lots_from_setups(demand: Floats, setups: np.ndarray) -> Floats:
     """Each setup makes the demand up to the item's next setup."""
     begins = np.array(setups, bool)
     begins[..., 0] = True
-    cells, made = np.flatnonzero(begins), np.zeros(demand.size)
+    cells = np.flatnonzero(begins)
+    made = np.zeros(demand.size)
     made[cells] = np.add.reduceat(demand.ravel(), cells)
     return made.reshape(demand.shape)
 
@@ -64,7 +68,8 @@ def _as_integers(values: Floats) -> tuple[list[int], int]:
             return whole.astype(int).tolist(), scale
     fractions, exponents = np.frexp(values)
     least = min(int(exponents.min()), 0)
-    digits, shifts = (fractions * 2**53).astype(int).tolist(), (exponents - least).tolist()
+    digits = (fractions * 2**53).astype(int).tolist()
+    shifts = (exponents - least).tolist()
     return [digit << shift for digit, shift in zip(digits, shifts)], 2 ** (53 - least)
 
 
@@ -78,21 +83,26 @@ def _setups_by_convex_hull(
     The prices are whole, so a slope that is rounded down picks the same tangent.
     """
     count = len(demand)
-    (needs, per_unit), (setups, per_setup) = _as_integers(demand), _as_integers(setup_cost)
+    needs, per_unit = _as_integers(demand)
+    setups, per_setup = _as_integers(setup_cost)
     rates, per_rate = _as_integers(np.concatenate([holding_cost, unit_cost]))
     per_price = per_unit * per_rate
-    xs, ys, at = [0], [0], [count]
+    xs = [0]
+    ys = [0]
+    at = [count]
     slopes: list[int] = []
     following = [0] * count
     x = held = least = 0
     for t in range(count - 1, -1, -1):
-        x, held = x + needs[t], held + rates[t]
+        x = x + needs[t]
+        held = held + rates[t]
         unit = (held + rates[count + t]) * per_setup
         j = bisect_left(slopes, unit)
         cost = setups[t] * per_price + ys[j] + unit * (x - xs[j])
         if not needs[t] and least <= cost:
             continue
-        following[t], least = at[j], cost
+        following[t] = at[j]
+        least = cost
         while xs and (x == xs[-1] or (slopes and (cost - ys[-1]) // (x - xs[-1]) <= slopes[-1])):
             del xs[-1], ys[-1], at[-1], slopes[-1:]
         if xs:
@@ -100,9 +110,11 @@ def _setups_by_convex_hull(
         xs.append(x)
         ys.append(cost)
         at.append(t)
-    chosen, t = np.zeros(count, bool), at[-1]
+    chosen = np.zeros(count, bool)
+    t = at[-1]
     while t < count:
-        chosen[t], t = True, following[t]
+        chosen[t] = True
+        t = following[t]
     return chosen
 
 
@@ -113,11 +125,14 @@ def _setups_in_bulk(
 
     It also says for which items the rounding was too small to matter.
     """
-    (items, count), price = demand.shape, unit_prices(holding_cost, unit_cost)
+    items, count = demand.shape
+    price = unit_prices(holding_cost, unit_cost)
     onward = np.zeros((items, count + 1))
     onward[:, :-1] = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
-    least, following = np.zeros_like(onward), np.zeros((items, count), int)
-    makes, rows = np.zeros((items, count), bool), np.arange(items)
+    least = np.zeros_like(onward)
+    following = np.zeros((items, count), int)
+    makes = np.zeros((items, count), bool)
+    rows = np.arange(items)
     for t in range(count - 1, -1, -1):
         costs = least[:, t + 1 :] - price[:, t, None] * onward[:, t + 1 :]
         best = costs.argmin(axis=1)

@@ -15,12 +15,10 @@ from lotwise.models.plant.one_batch import OneBatchMachine, has_tighter_rows
 from lotwise.models.plant.sequencing import Machine
 from lotwise.models.plant.size import MOST_CHOICES, choices
 
-MOST_COVERED, LONGEST_COVER = 6, 25  # Demands and periods that one tightening row looks ahead.
-VARIABLES = {
-    "make stock backlog overtime token part": pyo.NonNegativeReals,
-    "setup state stays": pyo.Binary,
-    "change batches": pyo.NonNegativeIntegers,
-}
+# How far one tightening row looks ahead.
+MOST_COVERED = 6  # Demands.
+LONGEST_COVER = 25  # Periods.
+ALL_MACHINES = -1  # In place of a machine, in the index of a sum over them.
 
 
 def plant_model(problem: PlantProblem) -> pyo.ConcreteModel:
@@ -39,78 +37,94 @@ def plant_model(problem: PlantProblem) -> pyo.ConcreteModel:
 
 def built(problem: PlantProblem, search: Search) -> pyo.ConcreteModel:
     """Raises `OutOfTime`."""
-    if (count := choices(problem)) > MOST_CHOICES:
-        raise InputError(
-            f"The plant's model may have {MOST_CHOICES:,} setups and changeovers to choose from, "
-            f"and this has {count:,}. Use --method auto."
-        )
-    model = pyo.ConcreteModel("Plant")
-    for names, domain in VARIABLES.items():
-        for name in names.split():
-            model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=domain))
-    model.rules, model.tightening, model.entries = pyo.ConstraintList(), pyo.ConstraintList(), {}
-    model.wanted = np.maximum(problem.base.safety_stock - untouched_stock(problem.base), 0).max(
-        axis=1
-    )
-    largest, costs = _largest_lots(problem, model.wanted), list[Any]()
+    _require_manageable(problem)
+    model = _variables()
+    shortfall = problem.base.safety_stock - untouched_stock(problem.base)
+    model.wanted = np.maximum(shortfall, 0).max(axis=1)  # All that must be made of each item.
+    largest = _largest_lots(problem, model.wanted)
+    costs = []
     for m in range(len(problem.machines)):
         costs += _machine(model, problem, m, largest, search)
-    tight = has_tighter_rows(problem)
+    is_tight = has_tighter_rows(problem)
     for i in range(len(problem.items)):
         search.check_time()
-        costs += _stock(model, problem, i)
-        if not tight:
+        costs += _stock_balance(model, problem, i)
+        if not is_tight:
             _tighten(model, problem, i)
-    for t, capacity in enumerate(problem.warehouse_capacity.tolist()):
-        if capacity < math.inf:
-            model.rules.add(
-                sum(s * model.stock[i, t] for i, s in enumerate(problem.unit_space)) <= capacity
-            )
+    _warehouse(model, problem)
     model.cost = pyo.Objective(expr=sum(costs))
     return model
 
 
+def _require_manageable(problem: PlantProblem) -> None:
+    count = choices(problem)
+    if count > MOST_CHOICES:
+        raise InputError(
+            f"The plant's model may have {MOST_CHOICES:,} setups and changeovers to choose from, "
+            f"and this has {count:,}. Use --method auto."
+        )
+
+
+def _variables() -> Any:
+    """Each variable comes into being when a row first uses it."""
+
+    def family(domain: Any) -> pyo.Var:
+        return pyo.Var(pyo.Any, dense=False, domain=domain)
+
+    model = pyo.ConcreteModel("Plant")
+    model.make = family(pyo.NonNegativeReals)
+    model.stock = family(pyo.NonNegativeReals)
+    model.backlog = family(pyo.NonNegativeReals)
+    model.overtime = family(pyo.NonNegativeReals)
+    model.token = family(pyo.NonNegativeReals)  # A flow that rules out separate loops.
+    model.part = family(pyo.NonNegativeReals)  # Parts of a quantity, and running sums.
+    model.setup = family(pyo.Binary)
+    model.state = family(pyo.Binary)
+    model.stays = family(pyo.Binary)  # The machine keeps one item for the whole period.
+    model.change = family(pyo.NonNegativeIntegers)
+    model.batches = family(pyo.NonNegativeIntegers)
+    model.rules = pyo.ConstraintList()
+    model.tightening = pyo.ConstraintList()
+    model.entries = {}  # How often a machine is set up for an item in a period.
+    return model
+
+
 def _largest_lots(problem: PlantProblem, wanted: Floats) -> Floats:
-    """All that is wanted, rounded up. Detours may need a least lot for each other item too."""
+    """All that is wanted, rounded up, or what fits into the period if that is less."""
+    # A detour through an item may need a least lot of it, once for each other item.
     detours = len(problem.items) if problem.changeover_cost is not None else 1
     needed = wanted[:, None] + detours * (problem.min_lot + problem.lot_multiple)
-    hours = (problem.capacity + problem.max_overtime)[:, None] - problem.setup_time * (
-        not problem.carry_over
-    )
-    fitting = np.divide(
-        np.maximum(hours, 0),
-        problem.unit_time,
-        np.full(needed.shape, np.inf),
-        where=problem.unit_time > 0,
-    )
+    hours = (problem.capacity + problem.max_overtime)[:, None]
+    if not problem.carry_over:
+        hours = hours - problem.setup_time
+    fitting = np.full(needed.shape, np.inf)
+    np.divide(np.maximum(hours, 0), problem.unit_time, out=fitting, where=problem.unit_time > 0)
     return np.asarray(np.minimum(needed, fitting))
 
 
 def _machine(
     model: Any, problem: PlantProblem, m: int, largest: Floats, search: Search
 ) -> list[Any]:
-    items, periods = np.flatnonzero(problem.routes[m]).tolist(), range(len(problem.periods))
+    """Adds a machine's setups and its capacity, and gives its costs."""
+    items = np.flatnonzero(problem.routes[m]).tolist()
+    periods = range(len(problem.periods))
+    costs: list[Any] = []
+    busy: list[list[Any]] = [[] for _ in periods]
     if problem.carry_over:
-        rows = OneBatchMachine if has_tighter_rows(problem) else Machine
-        (machine := rows(model, problem, m, largest)).build(search)
-        costs, busy = machine.costs, machine.busy
-    else:
-        costs, busy = [], [[] for _ in periods]
+        machine_type = OneBatchMachine if has_tighter_rows(problem) else Machine
+        machine = machine_type(model, problem, m, largest)
+        machine.build(search)
+        costs = machine.costs
+        busy = machine.busy
     for t in periods:
         search.check_time()
         for i in items:
-            make = model.make[m, i, t]
-            costs.append(problem.unit_cost[m, i, t] * make)
-            busy[t].append(problem.unit_time[m, i, t] * make)
+            costs.append(problem.unit_cost[m, i, t] * model.make[m, i, t])
+            busy[t].append(problem.unit_time[m, i, t] * model.make[m, i, t])
             if not problem.carry_over:
-                setup = model.entries[m, i, t] = model.setup[m, i, t]
-                costs.append(problem.setup_cost[m, i, t] * setup)
-                busy[t].append(problem.setup_time[m, i, t] * setup)
-                model.rules.add(make <= largest[m, i, t] * setup)
-                if least := max(problem.min_lot[m, i, t], problem.lot_multiple[m, i, t]):
-                    model.rules.add(make >= least * setup)
-                if step := problem.lot_multiple[m, i, t]:
-                    model.rules.add(make == step * model.batches[m, i, t, 0])
+                costs.append(problem.setup_cost[m, i, t] * model.setup[m, i, t])
+                busy[t].append(problem.setup_time[m, i, t] * model.setup[m, i, t])
+                _lot(model, problem, (m, i, t), largest)
         if problem.capacity[m, t] < math.inf:
             model.overtime[m, t].setub(problem.max_overtime[m, t])
             model.rules.add(sum(busy[t]) - model.overtime[m, t] <= problem.capacity[m, t])
@@ -118,38 +132,81 @@ def _machine(
     return costs
 
 
-def _stock(model: Any, problem: PlantProblem, i: int) -> list[Any]:
-    base, makers = problem.base, np.flatnonzero(problem.routes[:, i]).tolist()
-    before, costs, lead = float(base.initial_inventory[i]), [], int(base.lead_time[i])
-    for t, (floor, ceiling) in enumerate(zip(least_stock(problem)[i], stock_ceiling(base)[i])):
-        after = model.stock[i, t]
-        after.bounds = max(floor, 0), ceiling
-        costs.append(base.holding_cost[i, t] * after)
-        if floor < 0:
+def _lot(model: Any, problem: PlantProblem, cell: tuple[int, int, int], largest: Floats) -> None:
+    """Without carry-over, each lot has a setup of its own and keeps the lot rules by itself."""
+    make = model.make[cell]
+    setup = model.setup[cell]
+    multiple = problem.lot_multiple[cell]
+    least = max(problem.min_lot[cell], multiple)
+    model.entries[cell] = setup
+    model.rules.add(make <= largest[cell] * setup)
+    if least:
+        model.rules.add(make >= least * setup)
+    if multiple:
+        model.rules.add(make == multiple * model.batches[*cell, 0])
+
+
+def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
+    """Adds an item's stock from period to period, and gives its costs."""
+    base = problem.base
+    makers = np.flatnonzero(problem.routes[:, i]).tolist()
+    lead_time = int(base.lead_time[i])
+    limits = zip(least_stock(problem)[i], stock_ceiling(base)[i])
+    opening = float(base.initial_inventory[i])
+    costs = []
+    for t, (floor, ceiling) in enumerate(limits):
+        model.stock[i, t].bounds = (max(floor, 0), ceiling)
+        costs.append(base.holding_cost[i, t] * model.stock[i, t])
+        closing = model.stock[i, t]
+        may_be_late = floor < 0
+        if may_be_late:
             costs.append(base.backorder_cost[i, t] * model.backlog[i, t])
-            after = after - model.backlog[i, t]
-        made = sum(model.make[m, i, t - lead] for m in makers if t >= lead)
-        model.rules.add(after == before + made + float(base.receipts[i, t] - base.demand[i, t]))
-        before = after
+            closing = closing - model.backlog[i, t]
+        arriving = sum(model.make[m, i, t - lead_time] for m in makers if t >= lead_time)
+        given = float(base.receipts[i, t] - base.demand[i, t])
+        model.rules.add(closing == opening + arriving + given)
+        opening = closing
     return costs
+
+
+def _warehouse(model: Any, problem: PlantProblem) -> None:
+    for t, capacity in enumerate(problem.warehouse_capacity.tolist()):
+        if capacity < math.inf:
+            used = sum(space * model.stock[i, t] for i, space in enumerate(problem.unit_space))
+            model.rules.add(used <= capacity)
 
 
 def _tighten(model: Any, problem: PlantProblem, i: int) -> None:
     """Demand without a setup for it since period k is in stock by then, or else is late."""
-    base, makers = problem.base, np.flatnonzero(problem.routes[:, i]).tolist()
-    lead, count, demand = int(base.lead_time[i]), len(problem.periods), base.demand[i].tolist()
-    ready = {}
-    for t in range(count - lead):
-        ready[t + lead] = model.part[-1, i, t, 0]  # One variable for the sum keeps the rows short.
-        model.tightening.add(ready[t + lead] == sum(model.entries[m, i, t] for m in makers))
-    for k in range(lead, count):
-        setups = sum(model.state[m, i, k - lead] for m in makers if problem.carry_over)
-        supply, lack = model.stock[i, k - 1] if k else max(float(base.initial_inventory[i]), 0), 0
-        kept, covered = base.safety_stock[i, k - 1] if k else 0, 0
-        for u in range(k, min(k + LONGEST_COVER, count)):
-            setups, kept = setups + ready[u], min(kept, base.safety_stock[i, u])
+    base = problem.base
+    makers = np.flatnonzero(problem.routes[:, i]).tolist()
+    lead_time = int(base.lead_time[i])
+    horizon = len(problem.periods)
+    demand = base.demand[i].tolist()
+
+    # The setups whose lots arrive in each period. One variable for the sum keeps the rows short.
+    arriving = {}
+    for t in range(horizon - lead_time):
+        total = model.part[ALL_MACHINES, i, t, 0]
+        model.tightening.add(total == sum(model.entries[m, i, t] for m in makers))
+        arriving[t + lead_time] = total
+
+    for k in range(lead_time, horizon):
+        setups = sum(model.state[m, i, k - lead_time] for m in makers if problem.carry_over)
+        supply = model.stock[i, k - 1] if k else max(float(base.initial_inventory[i]), 0)
+        untouchable = base.safety_stock[i, k - 1] if k else 0
+        without_setup = 0
+        covered = 0
+        for u in range(k, min(k + LONGEST_COVER, horizon)):
+            setups = setups + arriving[u]
             supply = supply + float(base.receipts[i, u])
-            if demand[u] and (covered := covered + 1) <= MOST_COVERED:
-                lack = lack + demand[u] * (1 - setups)
-                supply = supply + model.backlog[i, u] if (i, u) in model.backlog else supply
-                model.tightening.add(lack <= supply - float(kept))
+            untouchable = min(untouchable, base.safety_stock[i, u])
+            if not demand[u]:
+                continue
+            without_setup = without_setup + demand[u] * (1 - setups)
+            if (i, u) in model.backlog:
+                supply = supply + model.backlog[i, u]
+            model.tightening.add(without_setup <= supply - float(untouchable))
+            covered += 1
+            if covered == MOST_COVERED:
+                break

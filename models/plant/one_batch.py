@@ -16,26 +16,29 @@ MOST_COVERED = 6  # Batches that one tightening row looks ahead.
 
 def one_batch_per_period(problem: PlantProblem) -> bool:
     """Then some best plan makes whole batches in whole periods, each as late as it can."""
-    base, batch = problem.base, problem.lot_multiple
-    if not (
-        problem.carry_over and len(problem.machines) == 1 and problem.routes.all() and batch.all()
-    ):
+    base = problem.base
+    batch = problem.lot_multiple
+    is_one_machine = len(problem.machines) == 1 and problem.routes.all()
+    if not (problem.carry_over and is_one_machine and batch.all()):
         return False
-    every, batches = np.arange(len(problem.items)), net_demand(base) / batch[0]
-    others = (
+    if any(base.uses(column) for column in ("backorder_cost", "max_inventory", "lead_time")):
+        return False
+    items = np.arange(len(problem.items))
+    changeover_time, _ = changeover(problem, 0, items[:, None], items)
+    batches = net_demand(base) / batch[0]
+    must_all_be_zero = (
         problem.setup_time,
-        changeover(problem, 0, every[:, None], every)[0],
+        changeover_time,
         problem.max_overtime,
-        np.ptp(problem.setup_cost, axis=2),
+        np.ptp(problem.setup_cost, axis=2),  # Costs that differ from period to period.
         np.ptp(problem.unit_cost, axis=2),
-        batches % 1,
+        batches % 1,  # Demand for part of a batch.
         problem.min_lot > batch,
         np.isfinite(problem.warehouse_capacity),
         batch * problem.unit_time != problem.capacity[0],
         base.initial_inventory < 0,
     )
-    plain = not any(map(base.uses, ("backorder_cost", "max_inventory", "lead_time")))
-    return bool(plain and batches.any() and not any(each.any() for each in others))
+    return bool(batches.any()) and not any(each.any() for each in must_all_be_zero)
 
 
 def batches_needed(problem: PlantProblem) -> Ints:
@@ -45,49 +48,59 @@ def batches_needed(problem: PlantProblem) -> Ints:
 
 def has_tighter_rows(problem: PlantProblem) -> bool:
     """They allow one change in a period, so none may pay that passes an item without making it."""
-    return one_batch_per_period(problem) and bool(
-        problem.min_lot.all() or not takes_detours(problem, 0)
-    )
+    if not one_batch_per_period(problem):
+        return False
+    return bool(problem.min_lot.all() or not takes_detours(problem, 0))
 
 
 class OneBatchMachine(Machine):
     """The flow of Pochet and Wolsey's discrete lot-sizing model, with its start-up inequalities."""
 
     def build(self, search: Search) -> None:
-        model, problem, add = self.model, self.problem, self.model.rules.add
-        for i in self.states:
-            model.state[0, i, 0].bounds = (int(i == self.first),) * 2
-        for t in range(len(problem.periods)):
+        self._begin_with_the_first_item()
+        for t in range(len(self.problem.periods)):
             search.check_time()
-            into, out = ({i: list[Any]() for i in self.states} for _ in range(2))
-            for (i, j), (_, cost) in self.arcs.items():
-                into[j].append(change := model.change[0, i, j, t])
-                out[i].append(change)
-                self.costs.append((cost + problem.setup_cost[0, j, t]) * change)
-            for i in self.states:
-                add(model.state[0, i, t] == model.stays[0, i, t] + sum(out[i]))
-                add(model.state[0, i, t + 1] == model.stays[0, i, t] + sum(into[i]))
-            for i in self.items:
-                model.entries[0, i, t], batch = sum(into[i]), model.batches[0, i, t, 0]
-                add(model.make[0, i, t] == problem.lot_multiple[0, i, t] * batch)
-                add(batch <= model.state[0, i, t + 1])
-                add(batch >= sum(into[i]))
-        for i, needed in enumerate(batches_needed(problem)):
+            self._period(t)
+        for i, needed in enumerate(batches_needed(self.problem)):
             search.check_time()
             self._tighten(i, needed)
 
+    def _period(self, t: int) -> None:
+        """The machine stays with its item or changes once, and then makes a batch or nothing."""
+        model = self.model
+        add = model.rules.add
+        entries: dict[int, Any] = dict.fromkeys(self.states, 0)
+        exits: dict[int, Any] = dict.fromkeys(self.states, 0)
+        for (i, j), (_, cost) in self.arcs.items():
+            change = model.change[0, i, j, t]
+            entries[j] += change
+            exits[i] += change
+            self.costs.append((cost + self.problem.setup_cost[0, j, t]) * change)
+        for i in self.states:
+            add(model.state[0, i, t] == model.stays[0, i, t] + exits[i])
+            add(model.state[0, i, t + 1] == model.stays[0, i, t] + entries[i])
+        for i in self.items:
+            model.entries[0, i, t] = entries[i]
+            batch = model.batches[0, i, t, 0]
+            add(model.make[0, i, t] == self._multiple(i) * batch)
+            add(batch <= model.state[0, i, t + 1])
+            add(batch >= entries[i])
+
     def _tighten(self, i: int, needed: Ints) -> None:
         """The n-th batch due from period k on is in stock, or has the machine by its date."""
-        model, made = self.model, 0
+        model = self.model
         dates = np.searchsorted(needed, np.arange(1, needed[-1] + 1)).tolist()
+        made_before = 0
         for k in range(dates[-1] + 1 if dates else 0):
-            past, supply = int(needed[k - 1]) if k else 0, made
-            for n, date in enumerate(dates[past : past + MOST_COVERED]):
-                if k + n <= date:
-                    later = sum(model.entries[0, i, t] for t in range(k + n + 1, date + 1))
-                    supply = supply + model.state[0, i, k + n + 1] + later
-                    model.tightening.add(supply >= past + n + 1)
-                else:
+            due_before = int(needed[k - 1]) if k else 0
+            supply = made_before
+            for n, date in enumerate(dates[due_before : due_before + MOST_COVERED]):
+                earliest = k + n
+                if earliest > date:
                     break
-            model.tightening.add(model.part[0, i, k, 0] == made + model.batches[0, i, k, 0])
-            made = model.part[0, i, k, 0]
+                later_entries = sum(model.entries[0, i, t] for t in range(earliest + 1, date + 1))
+                supply = supply + model.state[0, i, earliest + 1] + later_entries
+                model.tightening.add(supply >= due_before + n + 1)
+            made_so_far = model.part[0, i, k, 0]
+            model.tightening.add(made_so_far == made_before + model.batches[0, i, k, 0])
+            made_before = made_so_far

@@ -12,116 +12,160 @@ import numpy as np
 
 from lotwise.core.plant.problem import PlantProblem, changeover, first_items
 from lotwise.core.search import Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats
 from lotwise.models.plant.detours import takes_detours
+
+# The last index of `batches`: the run that came into the period and ends, or the whole runs in it.
+ENDING = 0
+INSIDE = 1
+UNCOUNTED_RUNS = 2  # The first run may need no changeover, and the last need not be whole.
 
 
 class Machine:
     """Adds one machine's rows. `costs` and `busy` collect its setups' money and time."""
 
     def __init__(self, model: Any, problem: PlantProblem, m: int, largest: Floats) -> None:
-        self.model, self.problem, self.m, self.largest = model, problem, m, largest
-        self.first, self.items = first_items(problem)[m], np.flatnonzero(problem.routes[m]).tolist()
+        self.model = model
+        self.problem = problem
+        self.m = m
+        self.largest = largest[m]
+        self.first = first_items(problem)[m]
+        self.items = np.flatnonzero(problem.routes[m]).tolist()
         self.states = list(dict.fromkeys([*self.items, self.first]))
-        pairs = ((i, j) for i in self.states for j in self.items if i != j)
-        every = {pair: tuple(map(float, changeover(problem, m, *pair))) for pair in pairs}
-        self.arcs = {pair: each for pair, each in every.items() if each[1] < math.inf}
-        self.visits = len(self.items) if takes_detours(problem, m) else 1
+        self.arcs = self._allowed_changeovers()
+        self.visits = len(self.items) if takes_detours(problem, m) else 1  # To an item, per period.
         self.costs: list[Any] = []
         self.busy: list[list[Any]] = [[] for _ in problem.periods]
 
-    def build(self, search: Search) -> None:
-        model, problem, m, end = self.model, self.problem, self.m, len(self.problem.periods)
+    def _allowed_changeovers(self) -> dict[tuple[int, int], tuple[float, float]]:
+        """The time and the cost of each."""
+        arcs = {}
         for i in self.states:
-            model.state[m, i, 0].bounds = (int(i == self.first),) * 2
-        # The run of the initial item counts as having made its minimum.
-        carried: dict[int, Any] = {i: self._least(i) * (i == self.first) for i in self.items}
-        for t in range(end):
+            for j in self.items:
+                time, cost = changeover(self.problem, self.m, i, j)
+                if i != j and cost < math.inf:
+                    arcs[i, j] = (float(time), float(cost))
+        return arcs
+
+    def build(self, search: Search) -> None:
+        model = self.model
+        m = self.m
+        horizon = len(self.problem.periods)
+        self._begin_with_the_first_item()
+        # What the run in progress has made so far. The initial item's counts as at its minimum.
+        carried: dict[int, Any] = dict.fromkeys(self.items, 0.0)
+        if self.first in carried:
+            carried[self.first] = self._least(self.first)
+        with_lot_rules = [i for i in self.items if self._least(i) or self._multiple(i)]
+        for t in range(horizon):
             search.check_time()
             entries = self._walk(t)
             for i in self.items:
                 model.entries[m, i, t] = entries[i]
-                model.rules.add(
-                    model.make[m, i, t]
-                    <= self.largest[m, i, t] * (model.state[m, i, t] + entries[i])
-                )
-                if problem.min_lot[m, i, t] or problem.lot_multiple[m, i, t]:
-                    carried[i] = self._runs(i, t, entries[i], carried[i])
-        for i in (i for i in self.items if self._least(i) or problem.lot_multiple[m, i, 0]):
-            self._whole(carried[i], model.state[m, i, end], (i, end, 0))
+                is_set_up = model.state[m, i, t] + entries[i]
+                model.rules.add(model.make[m, i, t] <= self.largest[i, t] * is_set_up)
+                if i in with_lot_rules:
+                    carried[i] = self._split_among_runs(i, t, carried[i])
+        for i in with_lot_rules:
+            self._keep_lot_rules(carried[i], model.state[m, i, horizon], (i, horizon, ENDING))
+
+    def _begin_with_the_first_item(self) -> None:
+        for i in self.states:
+            value = 1 if i == self.first else 0
+            self.model.state[self.m, i, 0].bounds = (value, value)
+
+    def _multiple(self, i: int) -> float:
+        return float(self.problem.lot_multiple[self.m, i, 0])
 
     def _least(self, i: int) -> float:
-        least, step = self.problem.min_lot[self.m, i, 0], self.problem.lot_multiple[self.m, i, 0]
-        if not step:
-            return float(least)
-        return float(math.ceil(least / step - 1e-9) * step)
+        """The minimum lot, rounded up to a whole multiple."""
+        least = float(self.problem.min_lot[self.m, i, 0])
+        multiple = self._multiple(i)
+        return math.ceil(least / multiple - SLACK) * multiple if multiple else least
 
     def _most_runs(self, t: int) -> int:
         """That can begin in one period: all but the last must be whole."""
-        problem, m, most = self.problem, self.m, self.visits * len(self.items)
-        lots = (problem.min_lot * problem.unit_time + problem.setup_time)[m, self.items, t]
-        shortest = lots.min() + min(
-            (time for (i, _), (time, _) in self.arcs.items() if i in self.items), default=0
-        )
-        hours = problem.capacity[m, t] + problem.max_overtime[m, t]
-        return int(min(most, hours / shortest + 2 + 1e-9)) if shortest else most
+        if not self.items:
+            return 0
+        problem = self.problem
+        most = self.visits * len(self.items)
+        least_runs = problem.min_lot * problem.unit_time + problem.setup_time
+        changeovers = [time for (i, _), (time, _) in self.arcs.items() if i in self.items]
+        shortest = least_runs[self.m, self.items, t].min() + min(changeovers, default=0)
+        if not shortest:
+            return most
+        hours = problem.capacity[self.m, t] + problem.max_overtime[self.m, t]
+        return int(min(most, hours / shortest + UNCOUNTED_RUNS + SLACK))
 
     def _walk(self, t: int) -> dict[int, Any]:
-        """Gives the number of changes into each item."""
-        model, problem, m, add = self.model, self.problem, self.m, self.model.rules.add
-        most = self._most_runs(t) if self.items else 0
-        into, out, reaches = ({i: list[Any]() for i in self.states} for _ in range(3))
+        """One path of changes through the period. Gives the number of changes into each item."""
+        model = self.model
+        m = self.m
+        add = model.rules.add
+        most = self._most_runs(t)
+        entries: dict[int, Any] = dict.fromkeys(self.states, 0)
+        exits: dict[int, Any] = dict.fromkeys(self.states, 0)
+        tokens_kept: dict[int, Any] = dict.fromkeys(self.states, 0)
         for (i, j), (time, cost) in self.arcs.items():
-            change, token = model.change[m, i, j, t], model.token[m, i, j, t]
+            change = model.change[m, i, j, t]
             change.setub(min(self.visits, most))
-            self.costs.append((cost + problem.setup_cost[m, j, t]) * change)
-            self.busy[t].append((time + problem.setup_time[m, j, t]) * change)
-            into[j].append(change)
-            out[i].append(change)
-            # Each change uses up a token from the starting item, so there is no separate loop.
+            self.costs.append((cost + self.problem.setup_cost[m, j, t]) * change)
+            self.busy[t].append((time + self.problem.setup_time[m, j, t]) * change)
+            entries[j] += change
+            exits[i] += change
+            token = model.token[m, i, j, t]
             add(token <= most * change)
-            reaches[j].append(token)
-            reaches[i].append(-token)
-        entries, idle = (
-            {i: sum(into[i]) for i in self.states},
-            sum(model.stays[m, i, t] for i in self.states),
-        )
+            tokens_kept[j] += token
+            tokens_kept[i] -= token
+        never_changes = sum(model.stays[m, i, t] for i in self.states)
         for i in self.states:
-            before, after, stays = (
-                model.state[m, i, t],
-                model.state[m, i, t + 1],
-                model.stays[m, i, t],
-            )
-            add(before + entries[i] == sum(out[i]) + after)
+            before = model.state[m, i, t]
+            after = model.state[m, i, t + 1]
+            stays = model.stays[m, i, t]
+            add(before + entries[i] == exits[i] + after)
             add(stays <= before)
             add(stays <= after)
             add(entries[i] >= after - stays)
-            add(entries[i] <= self.visits * (1 - idle))
-            add(sum(reaches[i]) >= entries[i] - most * (before - stays))
+            add(entries[i] <= self.visits * (1 - never_changes))
+            # Each change uses up a token from the starting item, so there is no separate loop.
+            add(tokens_kept[i] >= entries[i] - most * (before - stays))
         return entries
 
-    def _runs(self, i: int, t: int, entries: Any, carried: Any) -> Any:
+    def _split_among_runs(self, i: int, t: int, carried: Any) -> Any:
         """Gives what the run that leaves the period has made so far."""
-        model, m, add, largest = self.model, self.m, self.model.rules.add, self.largest[self.m, i]
-        head, inside, tail, passed = (model.part[m, i, t, n] for n in range(4))
-        before, after, stays = model.state[m, i, t], model.state[m, i, t + 1], model.stays[m, i, t]
-        # A run need never be larger than all that is wanted, rounded up.
-        most = self._least(i) + min(
-            largest[: t + 1].sum(),
-            model.wanted[i] + self._least(i) + self.problem.lot_multiple[m, i, 0],
-        )
+        model = self.model
+        m = self.m
+        add = model.rules.add
+        largest = self.largest[i]
+        before = model.state[m, i, t]
+        stays = model.stays[m, i, t]
+        ends = before - stays  # The run that came in ends here.
+        begins = model.state[m, i, t + 1] - stays  # The run that leaves begins here.
+        whole_runs = model.entries[m, i, t] - model.state[m, i, t + 1] + stays
+
+        head = model.part[m, i, t, 0]  # Made by the run that came in.
+        inside = model.part[m, i, t, 1]  # Made by whole runs.
+        tail = model.part[m, i, t, 2]  # Made by the run that begins and leaves.
+        passed_on = model.part[m, i, t, 3]  # So far, by a run that came in and leaves again.
         add(model.make[m, i, t] == head + inside + tail)
         add(head <= largest[t] * before)
-        add(inside <= largest[t] * (entries - after + stays))
-        add(tail <= largest[t] * (after - stays))
-        add(passed <= most * stays)
-        add(carried + head - passed <= most * (before - stays))
-        self._whole(carried + head - passed, before - stays, (i, t, 0))
-        self._whole(inside, entries - after + stays, (i, t, 1))
-        return passed + tail
+        add(inside <= largest[t] * whole_runs)
+        add(tail <= largest[t] * begins)
 
-    def _whole(self, quantity: Any, runs: Any, key: tuple[int, int, int]) -> None:
-        least = self._least(key[0])
-        self.model.rules.add(quantity >= least * runs)
-        if step := self.problem.lot_multiple[self.m, key[0], 0]:
-            self.model.rules.add(quantity == step * self.model.batches[(self.m, *key)])
+        # A run need never be larger than all that is wanted, rounded up.
+        rounded_up = model.wanted[i] + self._least(i) + self._multiple(i)
+        largest_run = self._least(i) + min(largest[: t + 1].sum(), rounded_up)
+        finished = carried + head - passed_on
+        add(passed_on <= largest_run * stays)
+        add(finished <= largest_run * ends)
+        self._keep_lot_rules(finished, ends, (i, t, ENDING))
+        self._keep_lot_rules(inside, whole_runs, (i, t, INSIDE))
+        return passed_on + tail
+
+    def _keep_lot_rules(self, quantity: Any, runs: Any, key: tuple[int, int, int]) -> None:
+        """So many runs make this quantity together."""
+        i = key[0]
+        self.model.rules.add(quantity >= self._least(i) * runs)
+        if self._multiple(i):
+            self.model.rules.add(quantity == self._multiple(i) * self.model.batches[self.m, *key])

@@ -10,7 +10,8 @@ from threading import Lock
 from threadpoolctl import threadpool_limits
 
 # The limit is the whole process's, so it is lifted only when the last solve ends.
-_lock, _limits = Lock(), ExitStack()
+_lock = Lock()
+_limits = ExitStack()
 _solves = 0
 
 

@@ -18,7 +18,8 @@ from lotwise.models.cyclic.rounding import verify_rounded
 from lotwise.models.cyclic.wheels.line_bound import line_bound
 
 # Kept back from a search, to list and replay its runs: up to twenty an item, at 15 µs each.
-SECONDS_PER_ITEM, MOST_RESERVED = 3e-4, 0.8
+SECONDS_PER_ITEM = 3e-4
+MOST_RESERVED = 0.8
 BOUND_SHARE = 0.25  # Of the time, at most, for the flow bound. Twenty items need a second.
 
 

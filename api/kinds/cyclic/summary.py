@@ -51,7 +51,8 @@ def facts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) ->
     if "basic_period" in details:
         found["Basic period"] = span(problem, details["basic_period"])
         found["Multipliers"] = ",".join(map(str, details["multipliers"][:MOST_MULTIPLIERS]))
-        found["Multipliers"] += ",..." * (len(details["multipliers"]) > MOST_MULTIPLIERS)
+        if len(details["multipliers"]) > MOST_MULTIPLIERS:
+            found["Multipliers"] += ",..."
     shares = details.get("machine", {}).items()
     found["Machine time"] = ", ".join(f"{use} {share:.1%}" for use, share in shares)
     if problem.has_changeovers or problem.has_group_setups:
@@ -69,7 +70,8 @@ def changeover_time(problem: CyclicProblem, schedule: CyclicSchedule) -> str:
 def doubts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> list[str]:
     notes = _absurdities(problem, schedule, details)
     notes += [f"Warning: {warning}" for warning in detours(problem.in_demand())]
-    if columns := " and ".join(filter(problem.uses, FOR_ROLLOUT)):
+    columns = " and ".join(filter(problem.uses, FOR_ROLLOUT))
+    if columns:
         notes.append(f"A wheel takes no account of {columns}: that is left to `lotwise rollout`.")
     return notes
 
@@ -77,7 +79,8 @@ def doubts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -
 def _absurdities(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> list[str]:
     runs = Counter(run.item for run in schedule.runs)
     usual = schedule.cycle_length / median(runs.values())
-    costs, check = details["costs"], "Check the units in the table's headers."
+    costs = details["costs"]
+    check = "Check the units in the table's headers."
     if problem.time_unit in SENSIBLE:
         shortest, longest = SENSIBLE[problem.time_unit]
         if not shortest <= usual <= longest:
@@ -99,9 +102,11 @@ def _absurdities(problem: CyclicProblem, schedule: CyclicSchedule, details: Deta
 
 def sheets(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> dict[str, Sheet]:
     found = {}
-    if opening := details.get("opening_stock"):
+    opening = details.get("opening_stock")
+    if opening:
         found["Opening stock"] = Sheet([("item", "opening_stock"), *opening.items()])
-    if simpler := details.get("alternatives"):
+    simpler = details.get("alternatives")
+    if simpler:
         found["Simpler wheels"] = Sheet([list(simpler[0]), *(list(w.values()) for w in simpler)])
     return found
 

@@ -18,7 +18,8 @@ MOST_CELLS = 2_000_000  # Of a workbook's grid. More would take minutes to write
 
 
 def _measures(problem: DynamicProblem, made: Floats, items: int) -> dict[str, Floats]:
-    part, made = problem.subset(slice(items)), made[:items]
+    part = problem.subset(slice(items))
+    made = made[:items]
     found = {"Demand": part.demand, "Receipts": part.receipts, "Make": made}
     if problem.uses("lead_time"):
         found["Arrives"] = arrivals(part, made)
@@ -26,7 +27,8 @@ def _measures(problem: DynamicProblem, made: Floats, items: int) -> dict[str, Fl
 
 
 def _load(problem: DynamicProblem, made: Floats) -> Iterator[tuple[str, Floats]]:
-    used, setups = time_used(problem, made), (problem.setup_time * (made > 0)).sum(axis=0)
+    used = time_used(problem, made)
+    setups = np.where(made > 0, problem.setup_time, 0).sum(axis=0)
     yield "Lots", np.count_nonzero(made, axis=0) * 1.0
     if any(map(problem.uses, ("capacity", "setup_time", "unit_time"))):
         yield from (("Setup time", setups), ("Production time", used - setups), ("Time used", used))
@@ -47,28 +49,31 @@ def cells(values: Floats, zero: str) -> list[str]:
 
 def plan_listing(problem: DynamicProblem, made: Floats, most: int) -> Listing:
     """About `most` rows, over the first periods."""
-    items, periods, many = min(max(most // 4, 1), 100), periods_shown(most), len(problem.items) > 1
+    items = min(max(most // 4, 1), 100)
+    periods = periods_shown(most)
+    many = len(problem.items) > 1
     measures = _measures(problem, made, items)
     if not problem.uses("receipts"):
         del measures["Receipts"]
     rows = [
         [
-            *[item * (name == "Demand")] * many,
+            *([item if name == "Demand" else ""] if many else []),
             name,
-            *cells(table[i, :periods], "0" * ("stock" in name)),
+            *cells(table[i, :periods], "0" if "stock" in name else ""),
         ]
         for i, item in enumerate(problem.items[:items])
         for name, table in measures.items()
     ]
     shown = {"items": (items, len(problem.items)), "periods": (periods, len(problem.periods))}
     cut = [f"{some} of {all_:,} {what}" for what, (some, all_) in shown.items() if some < all_]
-    note = f"These are the first {' and '.join(cut)}; an xlsx file has more." * bool(cut)
-    header = [*["Item"] * many, "Period" * (not many), *problem.periods[:periods]]
+    note = f"These are the first {' and '.join(cut)}; an xlsx file has more." if cut else ""
+    header = [*(["Item", ""] if many else ["Period"]), *problem.periods[:periods]]
     return Listing("Plan", header, rows, len(rows), 1 + many, note)
 
 
 def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[Listing]:
-    found, periods = [plan_listing(problem, made, most)], periods_shown(most)
+    found = [plan_listing(problem, made, most)]
+    periods = periods_shown(most)
     if len(problem.items) > 1 or problem.uses("capacity"):
         load = [[name, *cells(values[:periods], "0")] for name, values in _load(problem, made)]
         found.append(Listing("Load", ["Load", *problem.periods[:periods]], load, len(load)))

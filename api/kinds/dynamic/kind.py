@@ -65,7 +65,8 @@ def _with_lead_times(solve: Solve, problem: DynamicProblem, search: Search) -> O
         )
         raise InfeasibleError(f"{error}{later * problem.uses('lead_time')}") from None
     finally:
-        search.fixed_cost, build = 0.0, search.fallback
+        search.fixed_cost = 0.0
+        build = search.fallback
         search.fallback = (lambda: restated(build())) if build else None
     bound = None if outcome.bound is None else outcome.bound + fixed_cost
     return replace(outcome, schedule=restated(outcome.schedule), bound=bound)
@@ -76,7 +77,8 @@ def _lower_bound(problem: DynamicProblem, method: Method, search: Search) -> flo
     from lotwise.models.dynamic.exact import relaxed_bound
 
     problem, fixed_cost = in_making_time(problem)
-    if seconds := min(search.remaining, BOUND_SECONDS):
+    seconds = min(search.remaining, BOUND_SECONDS)
+    if seconds:
         with suppress(InfeasibleError, UndecidedError):
             best = auto(problem, Search(seconds))
             bound = replay(problem, best.schedule).cost if best.proven else best.bound

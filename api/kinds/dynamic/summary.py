@@ -15,7 +15,8 @@ from lotwise.kinds.listing import Listing, counted, value_range
 
 
 def heading(problem: DynamicProblem) -> str:
-    items, periods = counted(problem.shape[0], "item"), counted(problem.shape[1], "period")
+    items = counted(problem.shape[0], "item")
+    periods = counted(problem.shape[1], "period")
     return f"{problem.name or 'Dynamic problem'}: {items}, {periods}"
 
 
@@ -38,7 +39,8 @@ def baseline(problem: DynamicProblem) -> tuple[str, LotPlan]:
 
 def listings(problem: DynamicProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:
     made = plan.quantities(problem)
-    many, tables = len(problem.items) > 1, grid_listings(problem, made, most)
+    many = len(problem.items) > 1
+    tables = grid_listings(problem, made, most)
     columns = {name: column for name, column in lot_columns(plan).items() if many or name != "item"}
     first = {
         n: (c[0], c[1][:most]) if isinstance(c, tuple) else c[:most] for n, c in columns.items()

@@ -31,9 +31,11 @@ def facts(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, s
     lots = lots_of(problem, plan)
     setups = setups_of(problem, lots)
     found = {"Setups": f"{setups.paid.sum():,}, taking {figure(setups.time.sum())} in all"}
-    if overtime := details.get("overtime"):
+    overtime = details.get("overtime")
+    if overtime:
         found["Overtime"] = f"{figure(sum(each['time'] for each in overtime))} in all"
-    if waiting := details.get("final_backlog"):
+    waiting = details.get("final_backlog")
+    if waiting:
         listed = [f"{figure(quantity)} of {item}" for item, quantity in waiting.items()]
         found["Waiting at the end"] = ", ".join(shortened(listed, 12))
     return found
@@ -68,7 +70,8 @@ def _run_lists(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, list[tu
 
 
 def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:
-    lots, periods = lots_of(problem, plan), grid.periods_shown(most)
+    lots = lots_of(problem, plan)
+    periods = grid.periods_shown(most)
     load = [
         [machine, name, *grid.cells(values[:periods], "0")]
         for machine, name, values in _load(problem, lots)

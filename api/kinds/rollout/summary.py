@@ -21,7 +21,8 @@ def facts(problem: CyclicProblem, plan: RunList, details: Details) -> dict[str, 
     }
     if plan.calendar:
         found["Dates"] = f"{when(problem, plan, 0)} to {when(problem, plan, plan.horizon, True)}"
-    if wheel := details.get("wheel"):
+    wheel = details.get("wheel")
+    if wheel:
         found["Wheel"] = (
             f"{counted(wheel['runs'], 'run')} in {span(problem, wheel['cycle_length'])}, costing "
             f"{money(wheel['cost'])}{per_time(problem)}"
@@ -49,7 +50,8 @@ def _monday(run: PlannedRun) -> date:
 
 
 def _runs(title: str, plan: RunList, runs: tuple[PlannedRun, ...], most: int) -> Listing:
-    pallets, rows = any(run.pallets for run in plan.runs), []
+    pallets = any(run.pallets for run in plan.runs)
+    rows = []
     for run in runs[:most]:
         times = [figure(round(time, 9)) for time in (run.start, run.start + run.duration)]
         if run.setup_begins and run.begins and run.ends:
@@ -69,7 +71,7 @@ def _runs(title: str, plan: RunList, runs: tuple[PlannedRun, ...], most: int) ->
         )
     header = (
         "Item",
-        *["Setup from"] * bool(plan.calendar),
+        *(["Setup from"] if plan.calendar else []),
         "Start",
         "End",
         "Quantity",
@@ -80,7 +82,8 @@ def _runs(title: str, plan: RunList, runs: tuple[PlannedRun, ...], most: int) ->
 
 def sheets(problem: CyclicProblem, plan: RunList, details: Details) -> dict[str, Sheet]:
     found = {"Closing stock": Sheet([("item", "closing_stock"), *details["closing_stock"].items()])}
-    if shortages := [list(each.values()) for each in details["shortages"]]:
+    shortages = [list(each.values()) for each in details["shortages"]]
+    if shortages:
         for row in shortages if plan.calendar else ():
             assert plan.calendar
             row[1:3] = plan.calendar.moment(row[1]), plan.calendar.moment(row[2], ending=True)

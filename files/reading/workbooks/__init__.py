@@ -10,7 +10,8 @@ from lotwise.files.reading.grid import MOST_BYTES, Grid
 from lotwise.files.reading.notes import ignore
 from lotwise.files.reading.workbooks.sheet import Sheet
 
-_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -37,7 +38,8 @@ def _sheets(name: str, data: bytes) -> Iterator[Sheet]:
 
         return xls_sheets(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if (size := sum(part.file_size for part in archive.infolist())) > MOST_BYTES:
+    size = sum(part.file_size for part in archive.infolist())
+    if size > MOST_BYTES:
         raise InputError(
             f"{name} unpacks to {size >> 20:,} MB, above the limit of {MOST_BYTES >> 20} MB. "
             "Save its sheets as CSV."

@@ -44,8 +44,9 @@ class Sheet:
             ("columns", contents.hidden_columns, np.count_nonzero(codes, axis=0)),
         ):
             lines = (n for span in spans for n in range(span.start, min(span.stop, len(filled))))
-            if found := [str(n + 1) for n in lines if filled[n]]:
-                listed = ", ".join(found[:8]) + ", ..." * (len(found) > 8)
+            found = [str(n + 1) for n in lines if filled[n]]
+            if found:
+                listed = ", ".join(found[:8]) + (", ..." if len(found) > 8 else "")
                 assume(f"{grid.name}: the hidden {word} ({listed}) are read like the others.")
         if contents.doubtful_zeros:
             assume(

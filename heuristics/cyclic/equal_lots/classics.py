@@ -52,7 +52,8 @@ def haessler(problem: CyclicProblem, search: Search) -> Outcome:
     common = (1,) * len(k)
     ceiling = periods.period_cost(problem, common, common_cycle_length(problem))
     while k != common and search.remaining:
-        if (fit := stretched(problem, k)) and periods.period_cost(problem, k, fit[0]) < ceiling:
+        fit = stretched(problem, k)
+        if fit and periods.period_cost(problem, k, fit[0]) < ceiling:
             return _laid_out(problem, k, fit, search)
         k = _lowered(problem, k, "power-of-two")
     return periods.bomberger_outcome(problem, common)
@@ -64,7 +65,9 @@ def madigan(problem: CyclicProblem, search: Search) -> Outcome:
     The original chooses by judgement. Here the items go in order of that loss, and each takes the
     cheapest multiplier that first-fit accepts. As in the original, W stays the common cycle.
     """
-    period, k, first = common_cycle_length(problem), [1] * len(problem), [0] * len(problem)
+    period = common_cycle_length(problem)
+    k = [1] * len(problem)
+    first = [0] * len(problem)
     own = _independent(problem)
     loss = cycle_cost(problem, np.full(len(k), period)) - problem.holding_factor * own
     wanted = rounded(own / period, "integer")
@@ -72,10 +75,12 @@ def madigan(problem: CyclicProblem, search: Search) -> Outcome:
         for multiplier in range(min(wanted[i], MOST_PERIODS), 1, -1):
             if not search.remaining:
                 break
-            if _short(trial := [*k[:i], multiplier, *k[i + 1 :]]):
+            trial = [*k[:i], multiplier, *k[i + 1 :]]
+            if _short(trial):
                 packing = first_fit(problem, trial, period)
                 if not packing.left:
-                    k, first = trial, packing.first
+                    k = trial
+                    first = packing.first
                     search.record(periods.period_cost(problem, k, period))
                     break
     return _best_of(problem, [(tuple(k), (period, first))], search)
@@ -96,7 +101,8 @@ def _short(k: list[int] | Multipliers) -> bool:
 
 
 def _converged(problem: CyclicProblem, period: float, policy: Policy) -> Multipliers:
-    own, seen = _independent(problem), set()
+    own = _independent(problem)
+    seen = set()
     if not period:
         return (1,) * len(problem)
     while (k := rounded(own / period, policy)) not in seen:
@@ -108,7 +114,8 @@ def _converged(problem: CyclicProblem, period: float, policy: Policy) -> Multipl
 def _lowered(problem: CyclicProblem, k: Multipliers, policy: Policy) -> Multipliers:
     """One step down for the longest lot; or, if the cycle is too long, for the rarest item."""
     each = np.array(k)
-    i = int(((problem.load * each if _short(k) else each) * (each > 1)).argmax())
+    priority = problem.load * each if _short(k) else each
+    i = int(np.where(each > 1, priority, 0).argmax())
     return (*k[:i], k[i] // 2 if policy == "power-of-two" else k[i] - 1, *k[i + 1 :])
 
 

@@ -50,7 +50,7 @@ def extended_basic_period(
                 lay_out(problem, k, period, first, search),
                 among=f"extended basic-period schedules of horizon {horizon}",
                 # A known schedule is within the ceiling, so "infeasible" is the solver's error.
-                bound=solution.bound * (solution.status != "infeasible"),
+                bound=0.0 if solution.status == "infeasible" else solution.bound,
                 details=periods.described(k, period),
             )
         )

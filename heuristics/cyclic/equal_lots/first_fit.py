@@ -13,7 +13,9 @@ from lotwise.core.values import figure
 from lotwise.core.verdict import Verdict
 
 # Small steps at first, since the cost rises with W; fifty of them lengthen it some 5,000 times.
-STRETCHES, FIRST_STRETCH, STRETCH_GROWTH = 50, 0.005, 1.12
+STRETCHES = 50
+FIRST_STRETCH = 0.005
+STRETCH_GROWTH = 1.12
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,11 @@ def first_fit(
     """
     busy = periods.busy_times(problem, k, period).tolist()
     order = sorted(range(len(k)), key=lambda i: (k[i], -busy[i]))
-    first, loads = [0] * len(k), np.zeros(1)
+    first = [0] * len(k)
+    loads = np.zeros(1)
     for placed, i in enumerate(order):
-        if (count := math.lcm(len(loads), k[i])) > most_periods:
+        count = math.lcm(len(loads), k[i])
+        if count > most_periods:
             return Packing(first, order[placed:])
         if count > len(loads):
             loads = np.tile(loads, count // len(loads))

@@ -17,6 +17,7 @@ from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.errors import InputError
 from lotwise.core.options import Count, Positive, Size, Start
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import LEAST_GAIN
 from lotwise.core.values import Floats, Ints, rounded_up
 from lotwise.heuristics.crossover import Crossover
 from lotwise.heuristics.cyclic.equal_lots.first_multipliers import warm_multipliers
@@ -85,7 +86,7 @@ def _checked(problem: CyclicProblem, given: Sequence[int], period: float | None)
     smallest = periods.smallest_period(problem, k, [0] * len(k))
     if np.isinf(smallest):
         raise InputError("No basic period holds one lot of every item with these multipliers.")
-    if period is not None and period < smallest * (1 - 1e-10):
+    if period is not None and period < smallest * (1 - LEAST_GAIN):
         raise InputError(
             f"These multipliers need a basic_period of at least {rounded_up(smallest)}."
         )
@@ -94,10 +95,13 @@ def _checked(problem: CyclicProblem, given: Sequence[int], period: float | None)
 
 def _slowed(problem: CyclicProblem, k: Ints, idle: Idle) -> tuple[Floats, Floats]:
     """The cost and the W of each row of multipliers."""
-    setups, holding = (problem.setup_cost / k).sum(axis=1), k @ problem.holding_factor / 2
+    setups = (problem.setup_cost / k).sum(axis=1)
+    holding = k @ problem.holding_factor / 2
     smallest = periods.fitting_period(problem.setup_time.sum(), k @ problem.load)
     fits = np.isfinite(smallest)
-    slope, constant, top = holding.copy(), np.zeros(len(k)), int(k.max()).bit_length() - 1
+    slope = holding.copy()
+    constant = np.zeros(len(k))
+    top = int(k.max()).bit_length() - 1
     weight = problem.demand_rate * problem.holding_cost
     for level in range(top + 1):
         present = k <= 2**level
@@ -123,15 +127,19 @@ def _timeline(problem: CyclicProblem, k: Multipliers, period: float, idle: Idle)
     The items that are ever slowed come first, by rising multiplier, then the first period's idle
     time, then the rest by falling multiplier. All of a period's idle time follows its slowed run.
     """
-    each, busy = np.array(k), periods.busy_times(problem, k, period)
-    priority, count = _priority(problem, each, idle), periods.period_count(k)
-    slowed = {level: int((priority * (each <= level)).argmax()) for level in sorted(set(k))}
+    each = np.array(k)
+    busy = periods.busy_times(problem, k, period)
+    priority = _priority(problem, each, idle)
+    count = periods.period_count(k)
+    slowed = {level: int(np.where(each <= level, priority, 0).argmax()) for level in sorted(set(k))}
     front = list(dict.fromkeys(slowed.values()))
     back = sorted((i for i in range(len(k)) if i not in front), key=lambda i: -k[i])
-    least_idle, starts = max(0.0, period - busy.sum()), np.zeros(len(k))
+    least_idle = max(0.0, period - busy.sum())
+    starts = np.zeros(len(k))
     starts[front + back] = np.cumsum(busy[front + back]) - busy[front + back]
     starts[back] += least_idle
-    position, runs = {item: i for i, item in enumerate(problem.items)}, []
+    position = {item: i for i, item in enumerate(problem.items)}
+    runs = []
     for run in periods.equal_interval_schedule(problem, k, period, starts).runs:
         i = position[run.item]
         number = round((run.start - starts[i] - problem.setup_time[i]) / period) % count

@@ -81,30 +81,37 @@ def evolve(
     patience: int | None,
 ) -> Multipliers:
     """The cheapest multipliers met whose cycle can be listed; at worst, the common cycle."""
-    rng, count, code = search.rng, len(problem), _Code(problem, policy)
+    rng = search.rng
+    count = len(problem)
+    code = _Code(problem, policy)
     usual = min(10 * count, MOST_MEMBERS, max(MOST_GENES // count, 10))
     members = rng.integers(2, size=(population or usual, code.length))
     for row, seed in zip(members, seeds):
         row[:] = code.encode(seed)
     best = (1,) * count
     search.record(float(cost_of(np.array([best]))[0]), lambda: outcome_of(best).schedule)
-    lowest, gained = np.inf, 0
+    lowest = np.inf
+    gained = 0
     for generation in search.steps(iterations, patience):
         k = code.decode(members)
         costs = cost_of(k)
         for row in np.argsort(costs, kind="stable"):
             if costs[row] >= search.best * (1 - LEAST_GAIN):
                 break
-            if periods.listable(candidate := tuple(k[row].tolist())):
+            candidate = tuple(k[row].tolist())
+            if periods.listable(candidate):
                 best = candidate
                 search.record(costs[row])
         costs = np.where(np.isfinite(costs), costs, 1e200 * (k @ problem.load))
         if costs.min() < lowest * (1 - LEAST_GAIN):
-            lowest, gained = costs.min(), generation
+            lowest = costs.min()
+            gained = generation
         elif generation - gained > RESTART_AFTER:
-            members, lowest = rng.integers(2, size=members.shape), np.inf
+            members = rng.integers(2, size=members.shape)
+            lowest = np.inf
             continue
-        crossing, mutating = CROSSOVER_RATE, 1 / count
+        crossing = CROSSOVER_RATE
+        mutating = 1 / count
         if rates == "varying":
             crossing = max(0.2, 0.9 - 0.001 * generation)
             mutating = min(0.2, 0.05 + 0.01 * (generation // 100))

@@ -10,6 +10,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import replayed_cost
 from lotwise.core.options import Count, Fraction, Policy, Size, Start
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import SLACK
 from lotwise.heuristics.cyclic.equal_lots.first_fit import first_fit, stretched
 from lotwise.heuristics.cyclic.equal_lots.first_multipliers import rounded, warm_multipliers
 from lotwise.heuristics.cyclic.equal_lots.timeline import equal_intervals, lay_out
@@ -74,8 +75,13 @@ class _Expansion:
     def __init__(
         self, problem: CyclicProblem, search: Search, size: int, rate: float, max_periods: int
     ) -> None:
-        self.problem, self.size, self.rate, self.max_periods = problem, size, rate, max_periods
-        self.whole, self.search, self.rng = search, search.share(EVOLUTION_SHARE), search.rng
+        self.problem = problem
+        self.size = size
+        self.rate = rate
+        self.max_periods = max_periods
+        self.whole = search
+        self.search = search.share(EVOLUTION_SHARE)
+        self.rng = search.rng
         self.seen: dict[Multipliers, Candidate] = {}
         bound = tcl(problem)
         self.penalty = PENALTY * bound.cost
@@ -133,13 +139,16 @@ def _best_timeline(
 ) -> Outcome:
     """Lay candidates out until none is left whose textbook cost beats the best replay."""
     candidates.sort(key=lambda candidate: candidate.cost)
-    best, lowest = None, math.inf
+    best = None
+    lowest = math.inf
     fitting = [c for c in candidates if not c.unassigned]
     failed = [c for c in candidates if c.unassigned and math.lcm(*c.k) <= max_periods]
     for group, most in ((fitting, MOST_FITTING), (failed, MOST_FAILED)):
         for tried, candidate in enumerate(group[:most]):
-            k, period, exact = candidate.k, candidate.period, tried < EXACT_TRIES
-            if candidate.cost >= lowest * (1 - 1e-9) or (best and not search.remaining):
+            k = candidate.k
+            period = candidate.period
+            exact = tried < EXACT_TRIES
+            if candidate.cost >= lowest * (1 - SLACK) or (best and not search.remaining):
                 break
             if not periods.listable(k):
                 continue
@@ -150,11 +159,14 @@ def _best_timeline(
             elif (fit := stretched(problem, k)) and periods.period_cost(
                 problem, k, fit[0]
             ) < lowest:
-                period, schedule = fit[0], lay_out(problem, k, *fit, search, exact=False)
+                period = fit[0]
+                schedule = lay_out(problem, k, *fit, search, exact=False)
             else:
                 continue
-            if (cost := replayed_cost(problem, schedule)) < lowest:
-                best, lowest = Outcome(schedule, details=periods.described(k, period)), cost
+            cost = replayed_cost(problem, schedule)
+            if cost < lowest:
+                best = Outcome(schedule, details=periods.described(k, period))
+                lowest = cost
                 search.record(cost)
     assert best is not None  # The common cycle fits.
     return best

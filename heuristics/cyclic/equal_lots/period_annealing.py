@@ -42,8 +42,11 @@ def anneal_periods(
 
     Gives None if nothing within the caps was found.
     """
-    state, count = _Periods(problem, horizon, max_cycle / horizon, max_runs), len(problem)
-    bound, rng, options = tcl(problem), search.rng, len(state.k)
+    state = _Periods(problem, horizon, max_cycle / horizon, max_runs)
+    count = len(problem)
+    bound = tcl(problem)
+    rng = search.rng
+    options = len(state.k)
     together = 2 if count > 1 and options <= MOST_IN_PAIRS else 1
     best = state.plan(np.zeros(count, int))
     for period in bound.cycle_times.min() * np.geomspace(*FIRST_PERIODS, starts):
@@ -71,15 +74,19 @@ class _Periods:
     """Period totals for the current choices. A choice is a row of (multiplier, first period)."""
 
     def __init__(self, problem: CyclicProblem, horizon: int, longest: float, runs: float) -> None:
-        self.problem, self.horizon, self.longest, self.max_runs = problem, horizon, longest, runs
+        self.problem = problem
+        self.horizon = horizon
+        self.longest = longest
+        self.max_runs = runs
         self.k = np.array([k for k in divisors(horizon) for _ in range(k)])
         self.first = np.array([j for k in divisors(horizon) for j in range(k)])
-        self.present = (np.arange(horizon) % self.k[:, None] == self.first[:, None]) * 1.0
+        self.present = (np.arange(horizon) % self.k[:, None] == self.first[:, None]).astype(float)
         self.target = 1.0
         self.covers = self.present * self.k[:, None]
 
     def add(self, i: int, choice: int, sign: int) -> None:
-        problem, k = self.problem, self.k[choice]
+        problem = self.problem
+        k = self.k[choice]
         self.times += sign * problem.setup_time[i] * self.present[choice]
         self.shares += sign * problem.load[i] * self.covers[choice]
         self.sums += sign * np.array(
@@ -102,7 +109,9 @@ class _Periods:
         """Take these items out, and price each way of putting them back; one axis per item."""
         for i in items:
             self.add(i, choice[i], -1)
-        problem, times, shares = self.problem, np.maximum(self.times, 0), self.shares
+        problem = self.problem
+        times = np.maximum(self.times, 0)
+        shares = self.shares
         setups, holding, runs = np.maximum(self.sums, 0)
         for i in items:
             times = times[..., None, :] + problem.setup_time[i] * self.present
@@ -123,7 +132,8 @@ class _Periods:
         return np.asarray(cost * (1 + CAP_PENALTY * excess))
 
     def plan(self, choice: Ints) -> PeriodPlan | None:
-        k, first = self.k[choice].tolist(), self.first[choice].tolist()
+        k = self.k[choice].tolist()
+        first = self.first[choice].tolist()
         count = math.lcm(*k)
         if not periods.listable(k) or sum(count // each for each in k) > self.max_runs:
             return None

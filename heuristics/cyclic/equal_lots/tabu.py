@@ -12,7 +12,7 @@ from lotwise.core.cyclic.periods import Multipliers
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.options import Count, Start
 from lotwise.core.search import Outcome, Search
-from lotwise.core.tolerances import LEAST_GAIN
+from lotwise.core.tolerances import LEAST_GAIN, SLACK
 from lotwise.heuristics.cyclic.equal_lots.first_multipliers import LARGEST, warm_multipliers
 
 RESTART_AFTER = 40  # Moves. With ten items, that is time to try each way out of a valley twice.
@@ -26,15 +26,17 @@ def golden_section_period(problem: CyclicProblem, k: Multipliers) -> float:
     """
     each = np.asarray(k)
     low = float(periods.fitting_period(problem.setup_time.sum(), problem.load @ each))
-    if low >= (high := common_cycle_length(problem)):
+    high = common_cycle_length(problem)
+    if low >= high:
         return low
-    setups, holding = (problem.setup_cost / each).sum(), problem.holding_factor @ each / 2
+    setups = (problem.setup_cost / each).sum()
+    holding = problem.holding_factor @ each / 2
 
     def cost(share: float) -> float:
         return float(setups / (share * high) + holding * share * high)
 
-    ends = (max(low / high, 1e-9), 1.0)
-    inside = minimize_scalar(cost, bounds=ends, method="bounded", options={"xatol": 1e-9}).x
+    ends = (max(low / high, SLACK), 1.0)
+    inside = minimize_scalar(cost, bounds=ends, method="bounded", options={"xatol": SLACK}).x
     return max(low, float(min(*ends, inside, key=cost)) * high)
 
 
@@ -55,20 +57,24 @@ def tabu(
     their load; equation 16 takes the common cycle as T; and after 40 moves with no gain the
     search starts afresh.
     """
-    rng, count = search.rng, len(problem)
+    rng = search.rng
+    count = len(problem)
     ratios = priced_cycle_times(problem, 0.0) / common_cycle_length(problem)
     largest = np.clip(np.ceil(5 * ratios * problem.utilization), 1, LARGEST).astype(int)
-    best, best_period = (1,) * count, common_cycle_length(problem)
+    best = (1,) * count
+    best_period = common_cycle_length(problem)
     search.fallback = lambda: periods.bomberger_schedule(problem, best, best_period)
 
     @cache
     def cost(k: Multipliers) -> float:
         nonlocal best, best_period
-        if math.isinf(period := golden_section_period(problem, k)):
+        period = golden_section_period(problem, k)
+        if math.isinf(period):
             return 1e200 * float(problem.load @ k)
         value = periods.period_cost(problem, k, period)
         if value < search.best and periods.listable(k) and search.record(value):
-            best, best_period = k, period
+            best = k
+            best_period = period
         return value
 
     def drawn() -> Multipliers:
@@ -77,13 +83,18 @@ def tabu(
     cost(best)
     current = min(warm_multipliers(problem, start, "integer", 10, search) or [drawn()], key=cost)
     barred: dict[tuple[int, int], int] = {}
-    lowest, gained = math.inf, 0
+    lowest = math.inf
+    gained = 0
     for step in search.steps(iterations, patience):
         if cost(current) < lowest * (1 - LEAST_GAIN):
-            lowest, gained = cost(current), step
+            lowest = cost(current)
+            gained = step
         if step - gained > RESTART_AFTER:
-            current, lowest, gained = drawn(), math.inf, step
-        record, moves = search.best, []
+            current = drawn()
+            lowest = math.inf
+            gained = step
+        record = search.best
+        moves = []
         for i, value in ((i, current[i] + change) for i in range(count) for change in (-1, 1)):
             if not search.remaining:
                 break
@@ -96,5 +107,6 @@ def tabu(
                     moves.append((price, i, neighbour))
         if moves:
             _, i, neighbour = min(moves)
-            barred[i, current[i]], current = step + tenure, neighbour
+            barred[i, current[i]] = step + tenure
+            current = neighbour
     return periods.bomberger_outcome(problem, best, best_period)

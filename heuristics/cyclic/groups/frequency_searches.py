@@ -12,6 +12,7 @@ from lotwise.heuristics.crossover import breed
 from lotwise.heuristics.cyclic.groups.group_cycle import Equation, Frequencies, GroupCycle, Idle
 from lotwise.heuristics.selection import best_quarter
 
+STALLED = 1e-4  # A hundred generations that gain less than this share end the search.
 PENALTY = 0.01  # For a run beyond the practicality rule: about what one run gains on Ham's data.
 HIGHEST_START, HIGHEST = 20, 30  # Frequencies. Without caps, a nearly free setup never stops.
 
@@ -146,16 +147,19 @@ def evolved(
             best = member
         return cycle.cost(member) * (1 + PENALTY * excess)
 
-    rng, history, (crossover_rate, mutation_rate) = search.rng, [], rates
+    rng = search.rng
+    history = []
+    crossover_rate, mutation_rate = rates
     members = np.resize(trials, (population, len(best)))
     for _ in search.steps(iterations, patience):
         costs = np.array([fitness(tuple(member)) for member in members.tolist()])
         history.append(search.best)
-        if len(history) > 100 and history[-1] > history[-101] * (1 - 1e-4):
+        if len(history) > 100 and history[-1] > history[-101] * (1 - STALLED):
             break
         elite = best_quarter(members, costs)
         members = breed(rng, members, costs, crossover_rate, "uniform")
-        changes = (rng.random(members.shape) < mutation_rate) * rng.choice([-1, 1], members.shape)
+        mutates = rng.random(members.shape) < mutation_rate
+        changes = np.where(mutates, rng.choice([-1, 1], members.shape), 0)
         members = np.maximum(members + changes, 1)
         members[: len(elite)] = elite
     return best

@@ -30,7 +30,9 @@ class GroupCycle:
     """
 
     def __init__(self, problem: CyclicProblem, modified: bool, printed: bool = False) -> None:
-        self.problem, self.modified, self.shift = problem, modified, 0 if printed else 1
+        self.problem = problem
+        self.modified = modified
+        self.shift = 0 if printed else 1
         # An item without a setup cost is ranked by what its setup time is worth.
         worth = problem.setup_time * bounds.tcl(problem).cost
         self.urgency: Floats = problem.holding_factor / np.where(

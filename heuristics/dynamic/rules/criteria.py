@@ -10,6 +10,7 @@ from lotwise.core.dynamic.netting import net_demand
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.options import Count, Positive
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import ARITHMETIC
 from lotwise.core.values import Floats
 from lotwise.heuristics.dynamic.rules.scan import Criterion, Extension, at_most, scanned
 
@@ -80,7 +81,7 @@ def period_order_quantity(
 
     By default that is the economic order quantity over the mean demand; a half rounds up.
     """
-    spans = np.maximum(np.floor(_economic_periods(problem) + 0.5 + 1e-12), 1)
+    spans = np.maximum(np.floor(_economic_periods(problem) + 0.5 + ARITHMETIC), 1)
     return scanned(problem, lambda lot: lot.span <= (periods or spans[lot.item]))
 
 
@@ -95,7 +96,7 @@ def fixed_quantity(
     demand = net_demand(problem)
     economic = _economic_periods(problem) * demand.mean(axis=1)
     whole = (demand == np.round(demand)).all(axis=1)
-    sizes = np.where(whole, np.ceil(economic * (1 - 1e-12)), economic)
+    sizes = np.where(whole, np.ceil(economic * (1 - ARITHMETIC)), economic)
     return scanned(problem, lambda lot: False, np.full(len(sizes), quantity or sizes))
 
 

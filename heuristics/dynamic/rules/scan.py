@@ -10,7 +10,7 @@ from lotwise.core.dynamic.netting import demand_error, net_demand
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.search import Outcome
-from lotwise.core.tolerances import ROUNDING
+from lotwise.core.tolerances import ARITHMETIC, ROUNDING
 from lotwise.core.values import Floats
 
 
@@ -36,7 +36,7 @@ Criterion = Callable[[Extension], bool]
 
 def at_most(left: float, right: float) -> bool:
     """A tie counts, even when rounding error hides it."""
-    return left <= right + 1e-12 * abs(right)
+    return left <= right + ARITHMETIC * abs(right)
 
 
 def scan(problem: DynamicProblem, extends: Criterion, batches: Floats | None = None) -> Floats:
@@ -47,20 +47,26 @@ def scan(problem: DynamicProblem, extends: Criterion, batches: Floats | None = N
     """
     made = np.zeros(problem.shape)
     for i, (row, errors) in enumerate(zip(net_demand(problem), demand_error(problem))):
-        demand, error, spare = row.tolist(), errors.tolist(), 0.0
-        holding, price = problem.holding_cost[i].tolist(), problem.unit_cost[i].tolist()
+        demand = row.tolist()
+        error = errors.tolist()
+        spare = 0.0
+        holding = problem.holding_cost[i].tolist()
+        price = problem.unit_cost[i].tolist()
         for t, needed in enumerate(demand):
             spare -= needed
             if not needed or -spare <= error[t]:
                 continue
-            lot, held = Extension(i, float(problem.setup_cost[i, t]), -spare), 0.0
+            lot = Extension(i, float(problem.setup_cost[i, t]), -spare)
+            held = 0.0
             for u in range(t + 1, len(demand)):
                 held += holding[u - 1]
-                lot.span, lot.demand = lot.span + 1, demand[u]
+                lot.span = lot.span + 1
+                lot.demand = demand[u]
                 lot.added = (held + price[t] - price[u]) * demand[u]
                 if not extends(lot):
                     break
-                lot.units, lot.carrying = lot.units + lot.demand, lot.carrying + lot.added
+                lot.units = lot.units + lot.demand
+                lot.carrying = lot.carrying + lot.added
             size = _whole(lot.units, 0.0 if batches is None else batches[i], error[t])
             size = _whole(max(size, problem.min_lot[i, t]), problem.lot_multiple[i, t], error[t])
             made[i, t] = size

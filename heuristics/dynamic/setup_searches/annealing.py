@@ -14,7 +14,8 @@ from lotwise.heuristics.dynamic.rules.scan import scan
 from lotwise.heuristics.dynamic.setup_searches.item_by_item import Item, item_by_item
 
 # The mean setup cost over the heat. At first a needless setup often passes, and at last never.
-HOT, COLD = 3, 500
+HOT = 3
+COLD = 500
 LONG_SWEEP = 10_000  # Periods. From here on, one iteration is long enough to watch the clock in.
 
 
@@ -27,11 +28,13 @@ def annealing(problem: DynamicProblem, search: Search, *, iterations: Count = 40
     """
 
     def anneal(item: Item, start: Floats, stage: Search) -> Iterator[Floats]:
-        chain, count = _Chain(item, start), len(start)
+        chain = _Chain(item, start)
+        count = len(start)
         stage.record(chain.cost)
         for step in stage.steps(iterations):
             heat = item.setup_cost.mean() / HOT * (HOT / COLD) ** (step / iterations)
-            periods, kinds = stage.rng.integers(count, size=count), stage.rng.random(count)
+            periods = stage.rng.integers(count, size=count)
+            kinds = stage.rng.random(count)
             allowances = heat * stage.rng.exponential(size=count)
             for move in zip(periods.tolist(), kinds.tolist(), allowances.tolist()):
                 chain.attempt(*move)
@@ -48,14 +51,16 @@ class _Chain:
 
     def __init__(self, item: Item, lots: Floats) -> None:
         self.so_far = [0.0, *np.cumsum(item.demand).tolist()]
-        self.setup_cost, self.price = item.setup_cost.tolist(), item.price.tolist()
+        self.setup_cost = item.setup_cost.tolist()
+        self.price = item.price.tolist()
         self.edges = sorted({0, len(lots), *np.flatnonzero(lots).tolist()})
         self.cost = self._between(self.edges) + item.constant
 
     def _between(self, edges: list[int]) -> float:
         total = 0.0
         for t, u in zip(edges, edges[1:]):
-            if quantity := self.so_far[u] - self.so_far[t]:
+            quantity = self.so_far[u] - self.so_far[t]
+            if quantity:
                 total += self.setup_cost[t] + self.price[t] * quantity
         return total
 
@@ -63,10 +68,12 @@ class _Chain:
         j = bisect_right(self.edges, t) - 1
         first = max(j - 1, 0)
         old = self.edges[first : j + 3]
-        at, after = self.edges[j], self.edges[j + 1]
+        at = self.edges[j]
+        after = self.edges[j + 1]
         dropped = at if t == at or kind < 0.4 else after if kind < 0.8 else None
         kept = [edge for edge in old if edge != dropped or edge in (old[0], old[-1])]
         new = kept if t == at else sorted([*kept, t])
-        if (change := self._between(new) - self._between(old)) <= allowance:
+        change = self._between(new) - self._between(old)
+        if change <= allowance:
             self.edges[first : j + 3] = new
             self.cost += change

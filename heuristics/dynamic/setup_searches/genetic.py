@@ -47,7 +47,8 @@ def genetic(
 
     def evolve(item: Item, start: Floats, stage: Search) -> Iterator[Floats]:
         members = np.array(backward_shifts(item.demand)) > 0
-        size, clock = len(members), _MutationClock(stage.rng, mutation_rate)
+        size = len(members)
+        clock = _MutationClock(stage.rng, mutation_rate)
         breed = _one_pair if scheme == "one-pair" else _whole_population
         generations = breed(item, members, stage.rng, clock)
         usual = int(np.clip(MUTATIONS_PER_PERIOD / (size * mutation_rate or 1), 100, 5000))
@@ -84,7 +85,8 @@ def _one_pair(
     def admit(newcomers: Setups) -> None:
         worst = np.argsort(-costs, kind="stable")[: len(newcomers)]
         lots = item.lots(newcomers[: len(worst)])
-        members[worst], costs[worst] = lots > 0, item.cost(lots)
+        members[worst] = lots > 0
+        costs[worst] = item.cost(lots)
 
     while True:
         yield members[costs.argmin()], costs.min()
@@ -92,7 +94,8 @@ def _one_pair(
         # Step 4: pairs are drawn until one has a period, past the first, in which both produce.
         first = 2 * int((pool[::2] & pool[1::2])[:, 1:].any(axis=1).argmax())
         admit(crossed(rng, pool[first : first + 2]))
-        if mutants := clock.mutants(members):
+        mutants = clock.mutants(members)
+        if mutants:
             admit(mutants[rng.integers(len(mutants))][None])
 
 
@@ -103,13 +106,15 @@ def backward_shifts(demand: Floats) -> list[Floats]:
     made in their first period, if that has a demand. Where the blocks leave periods over at the
     start, a second plan follows: with periods 1 and 2 joined if it can be, or else the demand.
     """
-    count, plans = len(demand), [np.array(demand)]
+    count = len(demand)
+    plans = [np.array(demand)]
     for block in range(2, min(max(count - 1, 3), MOST_GENES // (4 * count) + 3)):
         for end in (count, count // 2 + 1):
             lots = np.array(demand)
             for first in range(end - block, -1, -block):
                 if lots[first]:
-                    lots[first], lots[first + 1 : first + block] = lots[first:][:block].sum(), 0
+                    lots[first] = lots[first:][:block].sum()
+                    lots[first + 1 : first + block] = 0
             if (lots == demand).all():
                 continue
             plans.append(lots)
@@ -122,7 +127,8 @@ def backward_shifts(demand: Floats) -> list[Floats]:
 
 def crossed(rng: np.random.Generator, pool: Setups) -> Setups:
     """Pairs swap tails at a period where both produce; a pair without one stays as it is."""
-    mothers, fathers = pool[::2], pool[1::2]
+    mothers = pool[::2]
+    fathers = pool[1::2]
     both = mothers & fathers
     both[:, 0] = False
     tail = np.arange(pool.shape[1]) >= (both * rng.random(both.shape)).argmax(axis=1)[:, None]
@@ -132,9 +138,11 @@ def crossed(rng: np.random.Generator, pool: Setups) -> Setups:
 def mutated(setups: Setups, t: int) -> Setups:
     changed = setups.copy()
     if setups[t]:
-        changed[t], changed[max(t - 1, 0)] = False, True
+        changed[t] = False
+        changed[max(t - 1, 0)] = True
     else:
-        changed[t + np.flatnonzero(setups[t:])[:1]], changed[t] = False, True
+        changed[t + np.flatnonzero(setups[t:])[:1]] = False
+        changed[t] = True
     return changed
 
 
@@ -142,14 +150,16 @@ class _MutationClock:
     """Goldberg's clock: the genes between two mutations are drawn, and not each gene's fate."""
 
     def __init__(self, rng: np.random.Generator, rate: float) -> None:
-        self.rng, self.rate = rng, rate
+        self.rng = rng
+        self.rate = rate
         self.next = self._wait()
 
     def _wait(self) -> float:
         return self.rng.exponential(1 / self.rate) if self.rate else math.inf
 
     def mutants(self, members: Setups) -> list[Setups]:
-        count, found = members.shape[1], list[Setups]()
+        count = members.shape[1]
+        found = list[Setups]()
         while self.next < members.size:
             row, t = divmod(int(self.next), count)
             if len(found) * count <= MOST_GENES:

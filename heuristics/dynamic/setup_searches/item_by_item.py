@@ -49,10 +49,12 @@ def item_by_item(
     for i, item in enumerate(items):
         if not search.remaining:
             break
-        stage, before = search.share(1 / (len(items) - i)), search.iteration
+        stage = search.share(1 / (len(items) - i))
+        before = search.iteration
         for lots in improve(item, made[i].copy(), stage) if item.demand.any() else ():
             total += float(item.cost(lots) - item.cost(made[i]))
-            made[i], search.iteration = lots, before + stage.iteration
+            made[i] = lots
+            search.iteration = before + stage.iteration
             search.record(total)
         search.iteration = before + stage.iteration
     return Outcome(LotPlan.from_quantities(problem, made))

@@ -15,7 +15,8 @@ from lotwise.heuristics.dynamic.rules.scan import scan
 def quick_lots(problem: DynamicProblem) -> Floats:
     """Silver-Meal's lots, or lot-for-lot's for the items whose stock they would overfill."""
     made = scan(problem, per_period_falls)
-    if (too_full := broken_items(problem, made)).any():
+    too_full = broken_items(problem, made)
+    if too_full.any():
         made[too_full] = scan(problem.subset(np.flatnonzero(too_full)), lambda _: False)
     return made
 
@@ -44,14 +45,17 @@ def smoothed(problem: DynamicProblem, made: Floats) -> Floats:
 
 def _relieve(problem: DynamicProblem, made: Floats, t: int, to: int, movable: Floats) -> None:
     """Shift the lots of period t that cost least for the time that they free."""
-    pace, setup_time = problem.unit_time[:, t], problem.setup_time[:, t]
+    pace = problem.unit_time[:, t]
+    setup_time = problem.setup_time[:, t]
     excess = float(pace @ made[:, t] + setup_time @ (made[:, t] > 0) - problem.capacity[t])
     if not excess > 0:
         return
     whole = movable == made[:, t]
-    freed = (pace * movable + setup_time * whole) * (movable > 0)
+    freed = np.where(movable > 0, pace * movable + np.where(whole, setup_time, 0), 0)
     extra = (t - to) * problem.holding_cost[:, min(t, to)] * movable
-    extra += problem.setup_cost[:, to] * (made[:, to] == 0) - problem.setup_cost[:, t] * whole
+    new_setup = np.where(made[:, to] == 0, problem.setup_cost[:, to], 0)
+    saved_setup = np.where(whole, problem.setup_cost[:, t], 0)
+    extra += new_setup - saved_setup
     limited = (problem.min_lot[:, t] > 0) | (problem.lot_multiple[:, t] > 0)
     useful = np.flatnonzero((freed > 0) & (whole | ~limited))
     for i in useful[np.argsort(extra[useful] / np.minimum(freed[useful], excess))].tolist():

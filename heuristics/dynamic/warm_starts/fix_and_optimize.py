@@ -7,8 +7,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lotwise.core.dynamic.replay import time_used
+from lotwise.core.tolerances import PROOF, PROOF_GAP, ROUGH
 from lotwise.models.dynamic.milp import Cells, Milp
 
+PART_GAP = 1e-5  # A part need not be solved to a proof.
 # Tuned on `random_capacitated`, with 12 to 24 items and 15 to 30 periods.
 OVERTIME_PRICE = 4000  # In the scaled problem: 1% of a period costs about twenty setups.
 FIRST_PART, LEAST_PART = 60.0, 40  # Setups freed at once: what HiGHS proves in well under a second.
@@ -21,39 +23,44 @@ def fix_and_optimize(milp: Milp) -> None:
         return
     overtime = list(milp.model.overtime.values())
     relaxed = milp.solver.relaxation(milp.setups, milp.search.remaining / 2)
-    if relaxed and all(variable.value <= 1e-7 for variable in overtime):
+    if relaxed and all(variable.value <= PROOF for variable in overtime):
         milp.prove(relaxed[0])
         _improve(milp, relaxed[1].reshape(milp.problem.shape))
     milp.solver.set_bounds(overtime, [0] * len(overtime), [0] * len(overtime))
 
 
 def _improve(milp: Milp, shares: np.ndarray) -> None:
-    problem, search, best = milp.problem, milp.search, milp.best
+    problem = milp.problem
+    search = milp.search
+    best = milp.best
     # Unlike the best plan, the current one may use overtime.
-    made, cost = best.made, best.cost
+    made = best.made
+    cost = best.cost
 
     def solve(free: Cells, fixed: Cells, seconds: float, **options: Any) -> bool:
         nonlocal made, cost
         solved, lots = milp.solve_part(free, fixed, made, seconds, **options)
         found = math.inf if solved.objective is None else milp.scaled.real_cost(solved.objective)
         if found < cost:
-            made, cost = lots, found
+            made = lots
+            cost = found
         return solved.status == "optimal"
 
-    fractional, size = np.abs(shares - 0.5) < 0.5 - 1e-6, FIRST_PART
+    fractional = np.abs(shares - 0.5) < 0.5 - ROUGH
+    size = FIRST_PART
     solve(fractional, shares > 0.5, 0.15 * search.remaining, gap=2e-3, mip_max_nodes=100)
     for step in search.steps(patience=PATIENCE, watch=lambda: cost):
         if made is None or best.cost <= best.bound * (1 + CLOSE_ENOUGH):
             break
         held = made > 0
         free = _part(search.rng, np.abs(shares - held) > 0.05, size, step % 3)
-        over = np.flatnonzero(time_used(problem, made) > problem.capacity * (1 + 1e-8))
+        over = np.flatnonzero(time_used(problem, made) > problem.capacity * (1 + PROOF_GAP))
         if len(over):
             # Relief for an overloaded period lies in those around it, and mostly before.
             lead = search.rng.choice(over) - np.arange(held.shape[1])
             free[:] = (lead >= -search.rng.integers(1, 3)) & (lead <= search.rng.integers(2, 7))
         seconds = min(search.remaining, (0.1 if len(over) else 0.05) * search.time_limit)
-        size = max(LEAST_PART, size * (1.1 if solve(free, held, seconds, gap=1e-5) else 0.8))
+        size = max(LEAST_PART, size * (1.1 if solve(free, held, seconds, gap=PART_GAP) else 0.8))
 
 
 def _allow_overtime(model: pyo.ConcreteModel) -> None:

@@ -18,9 +18,12 @@ ROUNDS = 150  # By then the steps have shrunk to nothing, on problems of every s
 
 def priced_plans(problem: DynamicProblem, search: Search) -> Iterator[tuple[Floats, float]]:
     """For each round of prices, lots that may or may not work, and a bound without backorders."""
-    demand, limited = batched_demand(problem), np.isfinite(problem.capacity)
-    prices, direction = np.zeros(problem.shape[1]), np.zeros(problem.shape[1])
-    best, reach = -math.inf, 0.05
+    demand = batched_demand(problem)
+    limited = np.isfinite(problem.capacity)
+    prices = np.zeros(problem.shape[1])
+    direction = np.zeros(problem.shape[1])
+    best = -math.inf
+    reach = 0.05
     for _ in search.steps(ROUNDS):
         priced = problem.replace(
             setup_cost=problem.setup_cost + prices * problem.setup_time,
@@ -29,7 +32,8 @@ def priced_plans(problem: DynamicProblem, search: Search) -> Iterator[tuple[Floa
         made = optimal_quantities(priced, demand)
         excess = np.where(limited, time_used(problem, made) - problem.capacity, 0)
         avoidable = (
-            problem.setup_cost * (made > 0) + problem.holding_cost * closing_stock(problem, made)
+            np.where(made > 0, problem.setup_cost, 0)
+            + problem.holding_cost * closing_stock(problem, made)
         ).sum()
         # The priced time is added and taken off again, so its rounding is taken off too.
         error = TIME_ERROR * prices @ np.where(limited, problem.capacity + np.abs(excess), 0)

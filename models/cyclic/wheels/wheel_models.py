@@ -5,8 +5,7 @@ cycle less `rate` times its length. `wheel_solver.py` finds the rate at which th
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -15,8 +14,24 @@ from lotwise.core.cyclic.limits import cover_limits, require_no_conflict
 from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.cyclic.setups import free_repeats, setup_tables, typical_scale
 from lotwise.core.options import Count, checked
+from lotwise.core.values import Floats
 
 Pairs = dict[tuple[str, str], float]
+
+# In typical cycles.
+SHORTEST_CYCLE = 1e-6
+LONGEST_CYCLE = 1e4
+# Where the first tangents touch the squares. The solver adds more where they are needed.
+CYCLE_TANGENTS = np.geomspace(0.3, 10, 60)
+COVER_TANGENTS = np.geomspace(0.1, 4, 14)
+
+
+class Square(NamedTuple):
+    """A holding cost of `weight` * `time` ** 2 / 2. The time is 0 unless `used` is 1."""
+
+    weight: float
+    time: Any
+    used: Any
 
 
 def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
@@ -30,9 +45,11 @@ def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
         problem: A cyclic problem.
     """
     model, time, cost = _wheel("Common cycle", problem, repeats=False)
-    problem, unit, items = model.problem, model.time_unit.value, model.problem.items
+    problem = model.problem
+    items = problem.items
+    unit = model.time_unit.value
     least, most = cover_limits(problem)
-    model.cycle.bounds = max(least.max() / unit, 1e-6), most.min() / unit
+    model.cycle.bounds = (max(least.max() / unit, SHORTEST_CYCLE), most.min() / unit)
     model.follows = pyo.Var(list(cost), domain=pyo.Binary)
     model.leaves = pyo.Constraint(items, rule=lambda m, a: sum(m.follows[a, :]) == 1)
     model.enters = pyo.Constraint(items, rule=lambda m, b: sum(m.follows[:, b]) == 1)
@@ -42,11 +59,12 @@ def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
     # Miller, Tucker and Zemlin's places rule out separate loops. The solver adds stronger cuts.
     model.place = pyo.Var(items[1:], bounds=(1, len(items) - 1))
     model.one_loop = pyo.ConstraintList()
-    for a, b in (pair for pair in cost if items[0] not in pair):
-        slack = (len(items) - 1) * (1 - model.follows[a, b])
-        model.one_loop.add(model.place[b] >= model.place[a] + 1 - slack)
+    for a, b in cost:
+        if items[0] not in (a, b):
+            unless_it_follows = (len(items) - 1) * (1 - model.follows[a, b])
+            model.one_loop.add(model.place[b] >= model.place[a] + 1 - unless_it_follows)
     setups = sum(cost[pair] * model.follows[pair] for pair in cost)
-    return _priced(model, setups, [(1.0, model.cycle, 1)], np.geomspace(0.3, 10, 60))
+    return _priced(model, setups, [Square(1.0, model.cycle, 1)], CYCLE_TANGENTS)
 
 
 def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
@@ -61,15 +79,18 @@ def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
         runs: The number of runs.
     """
     model, time, cost = _wheel("Wheel", problem, repeats=True)
-    problem, unit, items = model.problem, model.time_unit.value, model.problem.items
+    problem = model.problem
+    items = problem.items
+    unit = model.time_unit.value
     places = range(checked("runs", runs, Count))
-    least, most = (dict(zip(items, limit / unit)) for limit in cover_limits(problem))
-    load, spare = dict(zip(items, problem.load)), 1 - problem.utilization
-    longest = runs * max(
-        math.sqrt(2 * len(items) * max(cost.values())),
-        len(items) * max(time.values()) / spare,
-        *least.values(),
-    )
+    least_cover, most_cover = cover_limits(problem)
+    least = dict(zip(items, least_cover / unit))
+    most = dict(zip(items, most_cover / unit))
+    load = dict(zip(items, problem.load))
+    by_setup_cost = math.sqrt(2 * len(items) * max(cost.values()))
+    by_setup_time = len(items) * max(time.values()) / (1 - problem.utilization)
+    longest = runs * max(by_setup_cost, by_setup_time, *least.values())
+
     model.makes = pyo.Var(items, places, domain=pyo.Binary)
     model.change = pyo.Var(list(cost), places, bounds=(0, 1))  # From run p to the next.
     model.covers = pyo.Var(items, places, domain=pyo.NonNegativeReals)
@@ -80,8 +101,9 @@ def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
     for p in places:
         after = (p + 1) % runs
         add(sum(model.makes[:, p]) == 1)
-        busy = sum(load[a] * model.covers[a, p] for a in items)
-        add(model.length[p] >= busy + sum(time[pair] * model.change[*pair, p] for pair in time))
+        making = sum(load[a] * model.covers[a, p] for a in items)
+        setting_up = sum(time[pair] * model.change[*pair, p] for pair in time)
+        add(model.length[p] >= making + setting_up)
         for a in items:
             add(sum(model.change[a, :, p]) == model.makes[a, p])
             add(sum(model.change[:, a, p]) == model.makes[a, after])
@@ -91,49 +113,53 @@ def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
             add(model.covers[a, p] >= least[a] * model.makes[a, p])
     for a in items:
         add(sum(model.makes[a, :]) >= 1)
-    add(model.makes[items[0], 0] == 1)
+    add(model.makes[items[0], 0] == 1)  # A wheel can be turned to begin with any run.
     add(model.cycle == sum(model.length.values()))
     weight = dict(zip(items, problem.holding_factor / problem.holding_factor.sum()))
-    squares = [(weight[a], model.covers[a, p], model.makes[a, p]) for a, p in model.covers]
+    squares = [Square(weight[a], model.covers[a, p], model.makes[a, p]) for a, p in model.covers]
     setups = sum(cost[pair] * model.change[*pair, p] for pair in cost for p in places)
-    return _priced(model, setups, squares, np.geomspace(0.1, 4, 14))
+    return _priced(model, setups, squares, COVER_TANGENTS)
 
 
 def _wheel(name: str, problem: CyclicProblem, repeats: bool) -> tuple[Any, Pairs, Pairs]:
     """The bare model, and the times and costs of the changeovers that are allowed."""
-    require_no_conflict(problem := solvable(problem))
-    (unit, money), (times, costs), items = (
-        typical_scale(problem),
-        setup_tables(problem),
-        problem.items,
-    )
-    may_repeat = (repeats & ~free_repeats(problem)) | (len(items) == 1)
-    pairs: Mapping[tuple[str, str], tuple[int, int]] = {
-        (items[i], items[j]): (i, j)
-        for i, j in np.argwhere(np.isfinite(costs))
-        if i != j or may_repeat[i]
-    }
+    problem = solvable(problem)
+    require_no_conflict(problem)
+    unit, money = typical_scale(problem)
     model = pyo.ConcreteModel(name)
-    model.problem, model.cycle = problem, pyo.Var(bounds=(1e-6, None))
-    model.time_unit, model.cost_unit = pyo.Param(initialize=unit), pyo.Param(initialize=money)
-    time = {pair: float(times[at] / unit) for pair, at in pairs.items()}
-    return model, time, {pair: float(costs[at] / unit / money) for pair, at in pairs.items()}
+    model.problem = problem
+    model.cycle = pyo.Var(bounds=(SHORTEST_CYCLE, None))
+    model.time_unit = pyo.Param(initialize=unit)
+    model.cost_unit = pyo.Param(initialize=money)
+
+    items = problem.items
+    times, costs = setup_tables(problem)
+    may_repeat = (repeats & ~free_repeats(problem)) | (len(items) == 1)
+    time = {}
+    cost = {}
+    for i, j in np.argwhere(np.isfinite(costs)):
+        if i != j or may_repeat[i]:
+            time[items[i], items[j]] = float(times[i, j] / unit)
+            cost[items[i], items[j]] = float(costs[i, j] / unit / money)
+    return model, time, cost
 
 
-def _priced(model: Any, setups: Any, squares: list[tuple[float, Any, Any]], points: Any) -> Any:
-    """Each of `squares` is a weight, a variable, and a binary without which that is 0."""
-    model.squares, model.tangents = squares, pyo.ConstraintList()
+def _priced(model: Any, setups: Any, squares: list[Square], points: Floats) -> Any:
+    """With the objective. Each square is a variable that lies above its tangents."""
+    model.squares = squares
+    model.tangents = pyo.ConstraintList()
     model.square = pyo.Var(range(len(squares)), domain=pyo.NonNegativeReals)
     for k in model.square:
         for point in points.tolist():
             add_tangent(model, k, point)
-    model.setups, model.rate = pyo.Expression(expr=setups), pyo.Param(initialize=1, mutable=True)
-    holding = sum(weight * model.square[k] / 2 for k, (weight, _, _) in enumerate(squares))
-    model.cycle.setub(min(model.cycle.ub or math.inf, 1e4))
+    model.setups = pyo.Expression(expr=setups)
+    model.rate = pyo.Param(initialize=1, mutable=True)
+    holding = sum(square.weight * model.square[k] / 2 for k, square in enumerate(squares))
+    model.cycle.setub(min(model.cycle.ub or math.inf, LONGEST_CYCLE))
     model.excess = pyo.Objective(expr=model.setups + holding - model.rate * model.cycle)
     return model
 
 
 def add_tangent(model: Any, k: int, point: float) -> None:
-    _, variable, used = model.squares[k]
-    model.tangents.add(model.square[k] >= 2 * point * variable - point**2 * used)
+    square = model.squares[k]
+    model.tangents.add(model.square[k] >= 2 * point * square.time - point**2 * square.used)
