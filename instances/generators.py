@@ -154,8 +154,10 @@ def random_catalogue(items: int, periods: int = 52, *, seed: int = 0) -> Dynamic
     names = item_names(items)
     rng = seeded(seed)
     shape = (len(names), checked("periods", periods, Annotated[int, (1, 10**7)]))
+    amounts = rng.integers(1, 200, shape)
+    is_ordered = rng.random(shape) < 0.8
     return DynamicProblem(
-        demand=rng.integers(1, 200, shape) * (rng.random(shape) < 0.8),
+        demand=np.where(is_ordered, amounts, 0),
         setup_cost=rng.integers(100, 1000, (shape[0], 1)),
         holding_cost=rng.integers(1, 5, (shape[0], 1)) / 2,
         items=names,

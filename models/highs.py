@@ -18,7 +18,7 @@ from lotwise.core.interrupts import POLL_SECONDS, current_interrupt
 from lotwise.core.tolerances import PROOF_GAP, ROUGH, SLACK
 from lotwise.models.program import Answer, Program
 
-# HiGHS's defaults of 1e-6 and 1e-7 would leave more dust than can be cleaned away.
+# HiGHS's defaults of 1e-6 and 1e-7 would leave more noise than can be cleaned away.
 TOLERANCES = {"mip_feasibility_tolerance": SLACK, "primal_feasibility_tolerance": SLACK}
 GRACE = 0.3  # Seconds past its limit. HiGHS mostly stops well within them.
 LONGEST_LIMIT = 1e9  # Seconds.

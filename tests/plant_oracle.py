@@ -73,6 +73,21 @@ def tiny_plant(seed, features):
     )
 
 
+def one_batch_plant(seed, size, span):
+    """One machine that makes one unit or nothing in each period, with changeovers at random."""
+    rng, demand = np.random.default_rng(seed), np.zeros((size, span))
+    for t in np.flatnonzero(rng.random(span) < 0.7):
+        demand[rng.integers(size), min(t + rng.integers(3), span - 1)] += 1
+    holding = rng.integers(1, 5, (size, 1))
+    base = DynamicProblem(demand, setup_cost=0, holding_cost=holding, capacity=1, lot_multiple=1)
+    return PlantProblem(
+        base,
+        changeover_cost=rng.choice([1, 2, 9, 30], (size, size)),
+        min_lot=seed % 2,
+        initial_item={"machine": "1"} if seed % 3 else None,
+    )
+
+
 def _may_end(problem, m, t, run):
     """A run is its item, what it has made, and whether it continues the initial item."""
     item, made, inherited = run

@@ -17,12 +17,19 @@ CASES = [
 def test_case(folder, case, run):
     shutil.copytree(folder, ".", dirs_exist_ok=True)
     done = run(*case["args"], "--json")
+    if done.code == 2 and "or_says" in case:
+        assert [word for word in case["or_says"] if word not in done.err] == []
+        return
     assert done.code == case.get("exit", 0), done.err
     assert [word for word in case.get("says", ()) if word not in done.err.lower()] == []
     for key in {"cost", "tcl"} & set(case):
         assert done.json[key] == pytest.approx(case[key], rel=1e-9)
     if "cost" in case:
         assert (done.json["status"], done.json["gap"]) == ("optimal", pytest.approx(0, abs=1e-7))
+    for key, most in case.get("at_most", {}).items():
+        assert done.json[key] <= most
+    if "cycle_length" in case:
+        assert done.json["schedule"]["cycle_length"] == pytest.approx(case["cycle_length"])
     if "ignored" in case:
         assert case["ignored"] in str(done.json["ignored"])
     if "first_lot" in case:

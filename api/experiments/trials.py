@@ -175,7 +175,8 @@ def _plan(
             own = {}
             if any(method.name == name and method.kind == problem.kind for method in METHODS):
                 function = find_method(name, problem.kind).function
-                known |= set(accepted := options_of(function))
+                accepted = options_of(function)
+                known |= set(accepted)
                 given = {key: value for key, value in options.items() if key in accepted}
                 own = checked_options(name, function, given)
             for seed in seeds:

@@ -124,7 +124,8 @@ def _local_zone() -> str | None:
 def _usual_shift(problem: CyclicProblem, start: datetime) -> str:
     hours = problem.calendar.get("hours_per_day", 24)
     days = problem.calendar.get("days_per_week")
-    if not days and (yearly := problem.calendar.get("days_per_year")):
+    yearly = problem.calendar.get("days_per_year")
+    if yearly and not days:
         days = max(round(yearly / 52), 1)
     if days and days % 1:
         raise InputError(f"With {days:g} days per week, give the --shifts.")

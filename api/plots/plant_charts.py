@@ -20,7 +20,9 @@ from lotwise.plots.charts import Charts, Loads, Panel
 from lotwise.plots.stock_chart import stock_chart
 from lotwise.plots.wheel_chart import COLOURS, SETUP
 
-MOST_NAMED, KEY_COLUMNS = 32, 4  # Items in the key.
+# Items in the key.
+MOST_NAMED = 32
+KEY_COLUMNS = 4
 
 
 def gantt(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:

@@ -49,7 +49,8 @@ def convergence(
     if len(found) > 4:
         # A poor start would flatten all that follows it.
         top = max(found[len(found) * 3 // 4], *(result.cost for _, result in named))
-        if bound < top and (ceiling := 2 * top - bound) < found[-1]:
+        ceiling = 2 * top - bound
+        if bound < top and ceiling < found[-1]:
             ax.set_ylim(bound - 0.1 * (top - bound), ceiling)
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.legend(loc="best", fontsize=9, framealpha=0.9, edgecolor="none")

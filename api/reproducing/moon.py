@@ -18,7 +18,9 @@ from lotwise.instances.generators import random_grouped
 from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import Omitted, Printed, Row, Rows
 
-PER_ROW, FOR_RATES = 30, 10  # Random problems, as in the paper.
+# Random problems, as in the paper.
+PER_ROW = 30
+FOR_RATES = 10
 METHODS = ("common-cycle", "kuo-inman", "moon", "moon-genetic")
 PAIRS = [(better, worse) for better in (2, 3) for worse in (0, 1)]
 WHY = "Equation 6 as printed leaves stock on hand when some runs start."

@@ -12,7 +12,9 @@ from lotwise.inputs.loading import load
 from lotwise.planning.solving import solve
 from lotwise.reproducing.rows import Omitted, Printed, Row, Rows
 
-RUNS, GENERATIONS = 9, 3000  # A hundred times the generations that the paper reports.
+# A hundred times the generations that the paper reports.
+RUNS = 9
+GENERATIONS = 3000
 SEARCHES = ("genetic", "annealing")
 TABLES = {
     "zenon-1": "Table 6: dataset 1",

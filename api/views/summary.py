@@ -87,7 +87,8 @@ def schedule_facts(
 def _saving(problem: Problem, cost: float) -> dict[str, str]:
     kind = kind_of(problem)
     name, plain = kind.baseline(problem) or ("", None)
-    if plain is None or not (base := kind.replay(problem, plain).cost):
+    base = None if plain is None else kind.replay(problem, plain).cost
+    if not base:
         return {}
     saved = round(1 - cost / base, 9) + 0.0
     if saved < 0:

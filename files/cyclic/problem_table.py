@@ -68,9 +68,9 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     )
     needed = ["demand", speed, *(() if changes else _SETUPS), *holding_columns(tables)]
     defaults = OPTIONAL | dict.fromkeys(_SETUPS if changes else (), 0.0)
-    hint = " If the demand is for one period, and no steady rate, add --kind dynamic." * (
-        speed not in named
-    )
+    hint = ""
+    if speed not in named:
+        hint = " If the demand is for one period, and no steady rate, add --kind dynamic."
     require(tables, ["item", *needed], hint=hint)
     grouped = [column for column in GROUP_COLUMNS if column in named]
     require(tables, ["group"] if grouped else [])

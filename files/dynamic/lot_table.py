@@ -63,7 +63,8 @@ def period_positions(
     if -1 in found:
         spellings = [dates.spelling(label) for label in problem.periods]
         own = dates.moments(spellings, dates.day_first(spellings) is not False)
-        if all(own) and (starts := [moment.start for moment in own if moment]) == sorted(starts):
+        starts = [moment.start for moment in own if moment]
+        if all(own) and starts == sorted(starts):
             longest = max((b - a for a, b in pairwise(starts)), default=timedelta(1))
             readings = zip(part.moments(settings, True), part.moments(settings, False))
             for n, (moment, other) in enumerate(readings):

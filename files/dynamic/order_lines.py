@@ -59,7 +59,8 @@ def _add_lines(joined: Joined, fact: Fact, line: Timeline) -> None:
     repeats = len(np.unique(by_row)) < len(by_row)
     orders = table.lists_orders or any(has_column(table, w) for w in (ORDER_WORDS, PURCHASE_WORDS))
     bucketed = joined.settings.bucket is not None
-    if (orders or bucketed) and not across and (blank := np.isnan(fact.values[:, 0])).any():
+    blank = np.isnan(fact.values[:, :1]).ravel()
+    if (orders or bucketed) and not across and blank.any():
         assume(f"{fact.place(int(blank.argmax()))}: a blank is read as 0 ({blank.sum():,} in all).")
     if repeats and not (
         orders or bucketed or (not across and (line.with_years or fact.name == "receipts"))

@@ -138,11 +138,9 @@ class Numbers:
     def _parse(
         self, cell: Cell, column: Column, name: str, unlimited: bool
     ) -> tuple[float, str | None]:
-        if (
-            name != "carrying_rate"
-            and _PLAIN.fullmatch(text := str(cell))
-            and (self.mark == "." or "." not in text)
-        ):
+        text = str(cell)
+        is_plain = _PLAIN.fullmatch(text) and (self.mark == "." or "." not in text)
+        if is_plain and name != "carrying_rate":
             return float(text), None
         text = _bare(str(cell))
         if cell == "" or text == "-":

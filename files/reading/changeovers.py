@@ -176,7 +176,8 @@ class Changeovers:
             found[cells] = value
             narrowness[cells] = level
         raise_faults(faults)
-        if self.groups and (by_group := (narrowness >= 0) & (narrowness % 3 < 2)).any():
+        by_group = (narrowness >= 0) & (narrowness % 3 < 2)
+        if self.groups and by_group.any():
             found[by_group & np.eye(count, dtype=bool)] = 0
             found[np.isnan(found) & (np.array(self.groups)[:, None] == np.array(self.groups))] = 0
         return found

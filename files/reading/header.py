@@ -11,7 +11,7 @@ SEARCHED = 60  # The header must begin within this many rows and columns.
 
 
 @dataclass(frozen=True)
-class Found:
+class HeaderPlace:
     score: float
     position: int
     down: bool
@@ -51,18 +51,18 @@ class Headers:
     def score(self, grid: Grid) -> float:
         return self.find(grid).score
 
-    def find(self, grid: Grid) -> Found:
-        best = Found(0, 0, False)
+    def find(self, grid: Grid) -> HeaderPlace:
+        best = HeaderPlace(0, 0, False)
         for position, row in enumerate(grid.rows(grid.codes[:SEARCHED, : 4 * SEARCHED])):
             score = self._merit(_trimmed(row), False)
             if score > best.score:
-                best = Found(score, position, False)
+                best = HeaderPlace(score, position, False)
         corner = [_trimmed(row) for row in grid.rows(grid.codes[: 4 * SEARCHED, : SEARCHED + 1])]
         for position in range(min(SEARCHED, grid.codes.shape[1])):
             line = [row[position] for row in corner if len(row) > max(position, 1)]
             score = self._merit(line, True)
             if score > best.score:
-                best = Found(score, position, True)
+                best = HeaderPlace(score, position, True)
         return best
 
     def _merit(self, line: Sequence[Cell], down: bool) -> float:

@@ -17,7 +17,8 @@ def psp_grids(name: str, text: str) -> list[Grid]:
     periods = int(words[0])
     items = int(words[1])
     holding = 2 + items * periods
-    if not 0 <= len(words) - (needed := holding + 1 + items**2) <= 2:
+    needed = holding + 1 + items**2
+    if not needed <= len(words) <= needed + 2:
         raise InputError(
             f"{name}: {items} items and {periods} periods need {needed:,} numbers before the "
             f"optimum, and the file has {len(words):,}."

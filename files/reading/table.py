@@ -14,7 +14,9 @@ from lotwise.files.reading.notes import ignore
 from lotwise.files.reading.vocabulary import Meaning, plain_words
 
 MOST_NAMED = 200  # Unused columns that are named one by one.
-SET, ABOVE = 0, -1  # The positions of a value from --set, and of one that stands above the table.
+# The positions of a value from --set, and of one that stands above the table.
+SET = 0
+ABOVE = -1
 
 
 @dataclass(eq=False)

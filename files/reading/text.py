@@ -16,7 +16,9 @@ from lotwise.files.reading.bulk import bulk_codes
 from lotwise.files.reading.grid import Coder, Codes, Grid, from_rows
 from lotwise.files.reading.notes import assume
 
-LARGE, ENDS = 200_000, 20_000  # Characters. Below the first, the csv module is quick enough.
+# Characters. Below the first, the csv module is quick enough.
+LARGE = 200_000
+ENDS = 20_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -94,7 +96,8 @@ def _in_bulk(name: str, text: str, delimiter: str, coder: Coder) -> Codes | None
     last = text.rfind("\n", 0, -ENDS) + 1
     if text.count(delimiter) + text.count("\n") > grid.MOST_CELLS:
         raise grid.too_many_cells(name)
-    if first >= last or (middle := bulk_codes(text[first:last], delimiter, coder)) is None:
+    middle = bulk_codes(text[first:last], delimiter, coder) if first < last else None
+    if middle is None:
         return None
     try:
         top, bottom = (

@@ -139,7 +139,8 @@ def _by_calendar(parts: list[Labelled], settings: Settings, starts: list[int]) -
 
     def read(found: list[dates.Moment | None]) -> Periods:
         moments = [moment for moment in found if moment]
-        if settings.bucket in (None, "row") and (shifts := _by_the_clock(labels, moments)):
+        shifts = _by_the_clock(labels, moments) if settings.bucket in (None, "row") else None
+        if shifts:
             return shifts
         return dated_periods(labels, moments, settings.bucket, parts[0].span, place)
 

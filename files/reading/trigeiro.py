@@ -19,7 +19,8 @@ def trigeiro_grid(name: str, text: str) -> Grid:
     words = list(takewhile(lambda word: re.fullmatch(r"-?[\d.]+", word), text.split()))
     items = int(words[0])
     periods = int(words[1])
-    if len(words) != (needed := 4 + items * (4 + periods)):
+    needed = 4 + items * (4 + periods)
+    if len(words) != needed:
         raise InputError(
             f"{name}: {items} items and {periods} periods need {needed:,} numbers, and the file "
             f"has {len(words):,}."

@@ -12,7 +12,9 @@ from lotwise.heuristics.cyclic.common_cycle import common_cycle
 from lotwise.heuristics.cyclic.simpler_wheels import Frontier, checked_caps
 from lotwise.heuristics.cyclic.varying_lots.time_varying import search_wheels
 
-MOST_RUNS, MOST_VECTORS = 60, 100_000  # Listing more choices of frequencies would take a second.
+# Listing more choices of frequencies would take a second.
+MOST_RUNS = 60
+MOST_VECTORS = 100_000
 WARM_ITERATIONS = 100  # On problems this small, the search then mostly has the best already.
 
 

@@ -144,9 +144,10 @@ class Frontier:
                 )
         outcome = chosen.build()
         best = self._wheels[-1]
-        notes = (
+        note = (
             f"This is the wheel with the fewest runs that was found within "
             f"{figure(100 * (self.within or 0))}% of the cheapest, which has {best.runs} runs and "
-            f"costs {money(best.cost + fixed)}.",
-        ) * (chosen is not best)
+            f"costs {money(best.cost + fixed)}."
+        )
+        notes = () if chosen is best else (note,)
         return replace(outcome, details={**outcome.details, "alternatives": simpler}, notes=notes)

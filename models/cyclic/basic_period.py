@@ -41,7 +41,8 @@ def basic_period(
     if solver == "milp":
         k, bound = _by_milp(problem, policy, search.share(SEARCH_SHARE))
     else:
-        search.time_limit -= (reserve := min((1 - SEARCH_SHARE) * search.remaining, 5))
+        reserve = min((1 - SEARCH_SHARE) * search.remaining, 5)
+        search.time_limit -= reserve
         optimum = branch_and_bound(problem, search, policy)
         k = optimum.k
         bound = optimum.bound

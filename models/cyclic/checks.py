@@ -20,7 +20,9 @@ from lotwise.models.solver import Solver
 Check = Literal["vemuganti", "elmaghraby"]
 BUILDERS = {"vemuganti": vemuganti.vemuganti_model, "elmaghraby": elmaghraby.elmaghraby_model}
 EXPLAIN_SECONDS = 10.0  # As long as people will wait for a reason, once they have the answer.
-MOST_CONFIRMED, MOST_EXPLAINED = 60, 200  # Items. The model has a row for each pair.
+# Items. The model has a row for each pair.
+MOST_CONFIRMED = 60
+MOST_EXPLAINED = 200
 
 
 def exact_check(

@@ -74,7 +74,8 @@ class _Plan:
                 break
             item = self.problem.subset(slice(i, i + 1)).replace(capacity=np.inf)
             lots = lots_by_stock_level(item, search)
-            if lots is not None and (cost := price(item, lots)) < np.inf:
+            cost = np.inf if lots is None else price(item, lots)
+            if cost < np.inf:
                 self.made[i] = lots
                 self.bounds[i] = cost
                 self.open[i] = False

@@ -184,7 +184,7 @@ def set_lots(model: pyo.ConcreteModel, problem: DynamicProblem, made: Floats) ->
 
 
 def model_lots(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
-    """The solved quantities. They may still hold the solver's dust."""
+    """The solved quantities. They may still hold the solver's noise."""
     made = np.zeros(problem.shape)
     for i, item in enumerate(problem.items):
         for t, batch in enumerate(problem.lot_multiple[i].tolist()):

@@ -16,7 +16,7 @@ from lotwise.core.search import OutOfTime, Search, disproved, failed_proof
 from lotwise.core.tolerances import ARITHMETIC, PROOF, PROOF_GAP, ROUNDING
 from lotwise.core.values import Floats, tidied
 from lotwise.models.dynamic import lot_sizing
-from lotwise.models.dynamic.dust import cleaned
+from lotwise.models.dynamic.cleaning import cleaned
 from lotwise.models.dynamic.scaling import in_everyday_units
 from lotwise.models.dynamic.shortfall import explain_infeasible
 from lotwise.models.solver import Solved, Solver

@@ -13,7 +13,7 @@ from lotwise.core.verdict import Verdict
 from lotwise.models.corrections import Corrections
 
 # A plan from a solver may be off by this share of its largest lot, as 49.999999992 is,
-SOLVER_DUST = 2e-9
+SOLVER_NOISE = 2e-9
 MOST_OF_A_DEMAND = 1e-4  # but never by more than this share of the smallest demand.
 
 
@@ -31,7 +31,7 @@ def _by_decimals(problem: DynamicProblem, sizes: Floats) -> float:
     if (sizes == np.round(sizes)).all():
         return 0.0
     smallest = problem.demand.min(initial=np.inf, where=problem.demand > 0)
-    return quantity_allowance(sizes) or min(SOLVER_DUST * sizes.max(), MOST_OF_A_DEMAND * smallest)
+    return quantity_allowance(sizes) or min(SOLVER_NOISE * sizes.max(), MOST_OF_A_DEMAND * smallest)
 
 
 def _true_lots(problem: DynamicProblem, made: Floats, allowed: float) -> Verdict | str:

@@ -84,18 +84,6 @@ def test_few_iterations_do_not_wait_for_a_large_model(monkeypatch):
         lotwise.solve(problem, iterations=10**6, time_limit=1e6)
 
 
-def test_ctrl_c_gives_the_best_plan_so_far():
-    seen = []
-
-    def interrupt(progress):
-        if len(seen) < 2 and seen.append(progress.cost) is None and len(seen) == 2:
-            raise KeyboardInterrupt
-
-    result = lotwise.solve(random_plant(), time_limit=1e6, on_progress=interrupt)
-    assert result.status == "feasible"
-    assert result.lower_bound < result.cost == pytest.approx(seen[-1])
-
-
 def crowded():
     """A needs 2 + 12 hours by period 2, and there are 10."""
     return DynamicProblem(

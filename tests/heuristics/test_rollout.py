@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from full_lines import full_line
 from support import cyclic
 
 import lotwise
@@ -195,3 +196,15 @@ def test_pallets_on_a_wheel_without_idle_time_never_run_short(limits):
     )
     plan = lotwise.rollout(today, wheel, horizon=700, **NO_LIMIT)
     assert plan.feasible and plan.cost / plan.horizon < 1.1 * wheel.cost
+
+
+@pytest.mark.parametrize("seed", range(300, 324))
+@pytest.mark.parametrize("time_limit", [1e-3, 1e6])
+def test_a_nearly_full_line_never_runs_short_needlessly(seed, time_limit):
+    problem, wheel, running = full_line(seed)
+    horizon = 2 * wheel.cycle_length
+    planned = lotwise.rollout(
+        problem, wheel, horizon=horizon, running=running, time_limit=time_limit
+    )
+    assert not planned.shortages and planned.cost < math.inf
+    assert planned.horizon <= horizon + wheel.cycle_length

@@ -11,7 +11,7 @@ from lotwise import DynamicProblem, LotPlan
 from lotwise.core.search import Outcome
 from lotwise.instances import random_capacitated, random_catalogue
 from lotwise.models.dynamic import milp, scaling
-from lotwise.models.dynamic.dust import cleaned
+from lotwise.models.dynamic.cleaning import cleaned
 
 
 def solved(problem, method):
@@ -142,12 +142,12 @@ def test_no_method_can_pass_off_such_a_bound(among, monkeypatch):
 
 
 @pytest.mark.parametrize(("unit_time", "last"), [(1, 50), (3, 50 / 3)])
-def test_dust_is_cleaned(unit_time, last):
+def test_the_solvers_noise_is_cleaned(unit_time, last):
     problem = DynamicProblem(
         [20, 70], setup_cost=1, holding_cost=1, capacity=[500, 50], unit_time=unit_time
     )
-    dusty = np.array([[90 - last + 3e-9, last - 8e-9]])
-    assert cleaned(problem, dusty, np.array([[64.0]]))[0] == pytest.approx([90 - last, last], 1e-15)
+    noisy = np.array([[90 - last + 3e-9, last - 8e-9]])
+    assert cleaned(problem, noisy, np.array([[64.0]]))[0] == pytest.approx([90 - last, last], 1e-15)
 
 
 @pytest.mark.parametrize("seed", range(4))

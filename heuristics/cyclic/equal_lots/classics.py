@@ -105,9 +105,11 @@ def _converged(problem: CyclicProblem, period: float, policy: Policy) -> Multipl
     seen = set()
     if not period:
         return (1,) * len(problem)
-    while (k := rounded(own / period, policy)) not in seen:
+    k = rounded(own / period, policy)
+    while k not in seen:
         seen.add(k)
         period = periods.economic_period(problem, k)
+        k = rounded(own / period, policy)
     return k
 
 
@@ -123,7 +125,8 @@ def _repaired(problem: CyclicProblem, k: Multipliers, search: Search) -> Outcome
     fits = []
     while max(k) > 1 and search.remaining:
         search.iteration += 1
-        if _short(k) and (fit := stretched(problem, k)):
+        fit = stretched(problem, k) if _short(k) else None
+        if fit:
             fits.append((periods.period_cost(problem, k, fit[0]), k, fit))
             if fit[0] <= periods.economic_period(problem, k):
                 break

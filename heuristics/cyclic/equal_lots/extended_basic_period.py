@@ -26,7 +26,8 @@ def extended_basic_period(
     """
     plans = [([1] * len(problem), [0] * len(problem))]
     ceiling = None
-    if warm_start and (start := anneal_periods(problem, horizon, search.share(0.3), 10)):
+    start = anneal_periods(problem, horizon, search.share(0.3), 10) if warm_start else None
+    if start:
         plans.append((start.k, start.first))
         ceiling = start.cost
         search.record(

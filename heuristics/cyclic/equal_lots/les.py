@@ -19,7 +19,9 @@ from lotwise.heuristics.selection import squared_rank
 EXACT_TRIES = 3  # Candidates that get Vemuganti's model, at up to a second each.
 PENALTY = 0.0005  # Low enough that misfits survive the first generations, as the paper intends.
 EVOLUTION_SHARE = 0.8  # The rest of the time is for laying the best candidates out.
-MOST_FITTING, MOST_FAILED = 30, 200  # Candidates laid out. A failed one is dismissed quickly.
+# Candidates laid out. A failed one is dismissed quickly.
+MOST_FITTING = 30
+MOST_FAILED = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,7 +119,12 @@ class _Expansion:
     ) -> list[Multipliers]:
         def rank(members: list[Multipliers], generation: int) -> list[Multipliers]:
             weight = self.penalty * generation
-            return sorted(members, key=lambda k: (c := self.judge(k)).cost + weight * c.unassigned)
+
+            def penalised(k: Multipliers) -> float:
+                candidate = self.judge(k)
+                return candidate.cost + weight * candidate.unassigned
+
+            return sorted(members, key=penalised)
 
         def cheapest() -> float:
             fitting = (c.cost for c in map(self.judge, members) if not c.unassigned)

@@ -16,7 +16,9 @@ from lotwise.core.values import Floats, Ints
 # Tuned on Bomberger's problem, where it then meets the exact model's optimum at most loads.
 FIRST_PERIODS = 0.8, 2.5  # The range of starting periods, in shortest TCL cycle times.
 HEATS = 2, 0.05  # From first to last, in one item's share of the gap to the bound.
-STEPS_PER_ITEM, MOST_STEPS = 60, 5000  # Several short starts did better than one long one.
+# Several short starts did better than one long one.
+STEPS_PER_ITEM = 60
+MOST_STEPS = 5000
 MOST_IN_PAIRS = 31  # Choices per item. Redrawing two at once prices the square of this.
 CAP_PENALTY = 20  # Steep enough that breaking a cap by 1% outweighs any saving nearby.
 SHORTEST = 1e-6  # Of the target period. It keeps W above 0 without setup times or costs.

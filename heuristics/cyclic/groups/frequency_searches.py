@@ -14,7 +14,9 @@ from lotwise.heuristics.selection import best_quarter
 
 STALLED = 1e-4  # A hundred generations that gain less than this share end the search.
 PENALTY = 0.01  # For a run beyond the practicality rule: about what one run gains on Ham's data.
-HIGHEST_START, HIGHEST = 20, 30  # Frequencies. Without caps, a nearly free setup never stops.
+# Frequencies. Without caps, a nearly free setup never stops.
+HIGHEST_START = 20
+HIGHEST = 30
 
 
 def kuo_inman(
@@ -97,7 +99,8 @@ def kuo_inman_trials(cycle: GroupCycle, search: Search) -> list[Frequencies]:
         trials.append(cycle.practical([each + 1 for each in trials[-1]]))
         if not cycle.cost(trials[-1]) < cycle.cost(trials[-2]) * (1 - LEAST_GAIN):
             break
-    while max(last := trials[-1]) > 1 and search.remaining:
+    while max(trials[-1]) > 1 and search.remaining:
+        last = trials[-1]
         i = last.index(max(last))
         trials.append(cycle.practical([*last[:i], last[i] - 1, *last[i + 1 :]]))
         cycle.cost(trials[-1])

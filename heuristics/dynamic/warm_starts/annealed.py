@@ -9,7 +9,7 @@ from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
 from lotwise.core.search import Search
 from lotwise.core.tolerances import SMALLEST
 from lotwise.heuristics.plant.best_plan import Best
-from lotwise.models.dynamic.dust import cleaned
+from lotwise.models.dynamic.cleaning import cleaned
 
 if TYPE_CHECKING:
     from lotwise.models.dynamic.milp import Milp

@@ -64,5 +64,6 @@ def _relieve(problem: DynamicProblem, made: Floats, t: int, to: int, movable: Fl
         moved = excess / pace[i] if split else movable[i]
         made[i, t] -= moved
         made[i, to] += moved
-        if split or (excess := excess - freed[i]) <= 0:
+        excess -= freed[i]
+        if split or excess <= 0:
             break

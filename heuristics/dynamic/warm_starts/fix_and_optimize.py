@@ -13,7 +13,9 @@ from lotwise.models.dynamic.milp import Cells, Milp
 PART_GAP = 1e-5  # A part need not be solved to a proof.
 # Tuned on `random_capacitated`, with 12 to 24 items and 15 to 30 periods.
 OVERTIME_PRICE = 4000  # In the scaled problem: 1% of a period costs about twenty setups.
-FIRST_PART, LEAST_PART = 60.0, 40  # Setups freed at once: what HiGHS proves in well under a second.
+# Setups freed at once: what HiGHS proves in well under a second.
+FIRST_PART = 60.0
+LEAST_PART = 40
 PATIENCE = 20  # Parts without a gain, after which the whole model is the better use of time.
 CLOSE_ENOUGH = 1e-4  # From this gap on, only the whole model can tell anything more.
 

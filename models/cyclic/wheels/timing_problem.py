@@ -78,7 +78,7 @@ def state_rows(line: Line, wheel: Wheel, rows: Records[Row], unit: float) -> int
     for j in range(n):
         run = runs[j]
         after = (j + 1) % n
-        following = run.following + 0  # As wide as the other columns' numbers.
+        following: Any = np.int64(run.following)  # As wide as the other columns' numbers.
         wraps = wrap(j, following)
         weights = (1.0, run.load - 1, -run.load, -runs[after].setup / unit)
         _put(rows[j], wrap(j, after) - run.load * wraps, (after, j, following, pace), weights)

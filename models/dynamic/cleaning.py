@@ -9,38 +9,38 @@ from lotwise.core.dynamic.replay import closing_stock, price, time_used
 from lotwise.core.tolerances import LARGEST, ROUNDING
 from lotwise.core.values import Floats, tidied
 
-DUST = 1e-8  # As a share of an item's unit: ten times HiGHS's tolerance.
+NOISE = 1e-8  # As a share of an item's unit: ten times HiGHS's tolerance.
 
 
 def cleaned(problem: DynamicProblem, made: Floats, units: Floats) -> Floats:
-    """Lots within dust of these that meet exactly the limits that these nearly meet.
+    """Lots within noise of these that meet exactly the limits that these nearly meet.
 
     `units` holds each item's unit in the solver's model, as a column.
     """
-    dust = DUST * units
-    made = np.where(made > dust / 100, made, 0.0)
+    noise = NOISE * units
+    made = np.where(made > noise / 100, made, 0.0)
     # Most often the true lots are short decimals.
-    short = tidied(made, dust)
-    plain = (tidied(made + dust / 4, 2 * dust) == short).all()
+    short = tidied(made, noise)
+    plain = (tidied(made + noise / 4, 2 * noise) == short).all()
     if plain and price(problem, short) < math.inf:
         return short
-    exact = _on_the_limits(problem, made, dust)
+    exact = _on_the_limits(problem, made, noise)
     choices = (tidied(exact, 8 * ROUNDING * (exact + units)), exact, short, made)
     return next((lots for lots in choices if price(problem, lots) < math.inf), made)
 
 
-def _on_the_limits(problem: DynamicProblem, made: Floats, dust: Floats) -> Floats:
-    """The least change, in the sense of squares, that closes every gap smaller than dust."""
+def _on_the_limits(problem: DynamicProblem, made: Floats, noise: Floats) -> Floats:
+    """The least change, in the sense of squares, that closes every gap smaller than noise."""
     from scipy.sparse import coo_array, vstack
     from scipy.sparse.linalg import lsqr
 
-    made = np.where((made > 0) & (made < problem.min_lot + dust), problem.min_lot, made)
+    made = np.where((made > 0) & (made < problem.min_lot + noise), problem.min_lot, made)
     batch = np.where(problem.lot_multiple > 0, problem.lot_multiple, np.nan)
     made = np.where(np.isnan(batch), made, np.round(made / batch) * batch)
     item, period = np.nonzero((made > problem.min_lot) & np.isnan(batch))
     if not len(item):
         return made
-    steps = dust[item, 0]
+    steps = noise[item, 0]
     lots = np.arange(len(item))
     # One row for each stretch of an item's lots that ends with its stock on a limit.
     gaps = _stock_gaps(problem, made, item, period, steps) / steps
@@ -55,7 +55,7 @@ def _on_the_limits(problem: DynamicProblem, made: Floats, dust: Floats) -> Float
     weights = problem.unit_time[item, period] * steps
     reach = np.bincount(period, weights, problem.shape[1])
     spare = problem.capacity - time_used(problem, made)
-    full = (np.abs(spare) <= reach + DUST * np.minimum(problem.capacity, LARGEST)) & (reach > 0)
+    full = (np.abs(spare) <= reach + NOISE * np.minimum(problem.capacity, LARGEST)) & (reach > 0)
     scale = np.where(full, reach, np.inf)
     time_rows = coo_array((weights / scale[period], (period, lots)), (len(spare), len(lots)))
     wanted = np.concatenate([changes, np.where(full, spare, 0) / scale])
@@ -64,7 +64,7 @@ def _on_the_limits(problem: DynamicProblem, made: Floats, dust: Floats) -> Float
 
 
 def _stock_gaps(
-    problem: DynamicProblem, made: Floats, item: np.ndarray, period: np.ndarray, dust: Floats
+    problem: DynamicProblem, made: Floats, item: np.ndarray, period: np.ndarray, noise: Floats
 ) -> Floats:
     """For each lot, the change that puts a stock before the next lot on its limit; else NaN."""
     stock = closing_stock(problem, made)
@@ -77,5 +77,5 @@ def _stock_gaps(
 
     above = least(stock - stock_floor(problem))
     below = least(problem.max_inventory - stock)
-    empty = least(np.where(np.abs(stock) <= DUST * made.max(axis=1)[:, None], stock, np.inf))
-    return np.select([above < dust, below < dust, empty < dust], [-above, below, -empty], np.nan)
+    empty = least(np.where(np.abs(stock) <= NOISE * made.max(axis=1)[:, None], stock, np.inf))
+    return np.select([above < noise, below < noise, empty < noise], [-above, below, -empty], np.nan)
