@@ -10,6 +10,7 @@ from pathlib import Path
 
 import basic_periods
 import dynamic_demand
+import own_solvers
 import plants
 import reading
 import run_lists
@@ -42,6 +43,8 @@ BENCHMARKS = {
         plants.discrete,
         plants.one_machine,
         plants.generated_plants,
+        own_solvers.interior_point,
+        own_solvers.fractions,
         reading.reading,
         time_limits.time_limits,
     )

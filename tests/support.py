@@ -1,5 +1,7 @@
 """Reference values, and the small problems that several test files use."""
 
+import os
+
 import numpy as np
 
 import lotwise
@@ -69,3 +71,10 @@ def with_busy_times(k, busy, period=10.0, unit=1.0):
         setup_cost=1,
         holding_cost=1 / unit,
     )
+
+
+def doubled_unless_3(number):
+    """A task that kills its process. It stands here so that another process can import it."""
+    if number == 3:
+        os._exit(9)
+    return 2 * number

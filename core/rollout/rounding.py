@@ -16,6 +16,7 @@ from lotwise.core.verdict import Verdict
 MOST_OF_A_RUN = 0.05  # An allowance is capped, so that a coarse unit hides no fault.
 SECOND = 1 / 3600  # In hours. Saved dates are rounded to it.
 MINUTE = 1 / 60  # Typed ones may be off by this.
+MOST_READINGS = 5  # Reading a list may move a run into another second, which is then read again.
 
 
 def verify_rounded(problem: CyclicProblem, plan: RunList, tolerance: float | None) -> Verdict:
@@ -43,12 +44,23 @@ def as_dated(problem: CyclicProblem, plan: RunList) -> RunList:
     calendar = plan.calendar
     if calendar is None or not plan.runs:
         return plan
-    starts = [calendar.working_time(calendar.moment(run.start)) for run in plan.runs]
-    runs = tuple(replace(run, start=start) for run, start in zip(plan.runs, starts))
-    read_back = verify_rounded(problem, replace(plan, runs=runs), None)
-    assert isinstance(read_back.schedule, RunList)
-    as_good = len(read_back.reasons) <= len(replay(problem, plan).reasons)
-    return read_back.schedule if as_good and read_back.cost is not None else plan
+    horizon = plan.horizon
+    faults = len(replay(problem, plan).reasons)
+    saved: tuple[PlannedRun, ...] = ()
+    for _ in range(MOST_READINGS):
+        dated = tuple(
+            replace(run, start=calendar.working_time(calendar.moment(run.start)))
+            for run in plan.runs
+        )
+        if [run.start for run in dated] == [run.start for run in saved]:
+            break
+        saved = dated
+        read_back = verify_rounded(problem, replace(plan, runs=dated, horizon=horizon), None)
+        if len(read_back.reasons) > faults or read_back.cost is None:
+            break
+        assert isinstance(read_back.schedule, RunList)
+        plan = read_back.schedule
+    return plan
 
 
 def _usual_allowance(plan: RunList) -> float:

@@ -32,11 +32,17 @@ _UNLIMITED = ("max_inventory", "shelf_life")
 _RATES = ("holding_cost", "carrying_rate")
 
 
+def _names_several_machines(table: Table) -> bool:
+    machine = table.named.get("machine")
+    return machine is not None and len(machine.values()) > 1
+
+
 def cyclic_evidence(tables: list[Table]) -> str:
     """Why the tables look like a cyclic problem, if they do."""
     named = {name for table in tables for name in table.named}
     has_speed = "production_rate" in named or {"unit_time", "setup_time"} <= named
     has_speed &= "capacity" not in named or not any(map(has_periods, tables))
+    has_speed &= not any(map(_names_several_machines, tables))  # A wheel has one machine.
     for table in [table for table in tables if "demand" in table.named] or tables[:1]:
         item = table.named.get("item")
         demand = table.named.get("demand")

@@ -1,7 +1,6 @@
 """Ctrl-C, an unexpected error or a dead process may end a search, but not lose its plan."""
 
 import logging
-import os
 import signal
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from pathlib import Path
 import pytest
 from full_lines import full_line
 from plant_oracle import one_batch_plant
-from support import random_cyclic
+from support import doubled_unless_3, random_cyclic
 
 import lotwise
 from lotwise import instances
@@ -134,12 +133,6 @@ def test_verbose_shows_each_stage_with_its_cost_and_bound(run):
     assert len(lines) >= 4
     assert f"{done.json['cost']:.2f}"[:4] in lines[-1]
     assert run("solve", "bomberger", "-o", "iterations=5", "--json").err == ""
-
-
-def doubled_unless_3(number):
-    if number == 3:
-        os._exit(9)
-    return 2 * number
 
 
 @pytest.mark.parametrize("own_pool", [False, True])

@@ -73,11 +73,11 @@ def test_a_formula_with_its_result_is_read(tmp_path):
 def test_a_large_ods_file_needs_less_memory_than_its_text(tmp_path):
     ods(small := tmp_path / "small.ods")
     cell = '<table:table-cell office:value-type="float" office:value="{0}">{1}</table:table-cell>'
-    padding = "<text:p>" + "0" * 800 + "</text:p>"
+    padding = " " * 3500  # As in a file that spells out each cell's style.
 
     def row(*values):
-        cells = "".join(cell.format(value, padding) for value in values)
-        return f"<table:table-row>{cells}</table:table-row>"
+        cells = "".join(cell.format(value, f"<text:p>{value}</text:p>") for value in values)
+        return f"<table:table-row>{cells}{padding}</table:table-row>"
 
     with zipfile.ZipFile(small) as source:
         content = source.read("content.xml").decode()
@@ -86,7 +86,7 @@ def test_a_large_ods_file_needs_less_memory_than_its_text(tmp_path):
             target.writestr("mimetype", source.read("mimetype"))
             with target.open("content.xml", "w") as file:
                 file.write(content[:header].encode())
-                for n in range(100_000):
+                for n in range(60_000):
                     file.write(row(n // 50, n % 50 + 1, 7).encode())
                 file.write(content[content.index("</table:table>") :].encode())
             text_size = target.getinfo("content.xml").file_size

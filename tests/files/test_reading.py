@@ -219,8 +219,8 @@ def test_workbooks(tmp_path):
     book.save(path)
     assert lotwise.load(path, sheet="plan") == problem
     for sheet_name, words in (
-        (None, "formula without"),
-        (3, "formula without"),
+        (None, "never worked out"),
+        (3, "never worked out"),
         ("x", "Unknown sheet"),
     ):
         with pytest.raises(lotwise.InputError, match=words):

@@ -61,7 +61,8 @@ def solved(seed):
         tiny_line(seed, ["changeover_time", "min_lot", "safety_stock"]),
     ):
         try:
-            yield lotwise.solve(problem, iterations=2)
+            counted = {} if problem.kind == "dynamic" else {"iterations": 2}
+            yield lotwise.solve(problem, time_limit=1e6, **counted)
         except lotwise.InfeasibleError:
             continue
 

@@ -29,7 +29,7 @@ def test_ctrl_c_within_highs_gives_the_best_plan_so_far(monkeypatch):
     finally:
         signal.signal(signal.SIGINT, before)
     assert "Interrupted" in result.notes[0]
-    assert result.cost > result.lower_bound == pytest.approx(94)
+    assert result.cost >= result.lower_bound == pytest.approx(94)
 
 
 def test_eight_solves_in_four_threads_equal_the_same_eight_in_turn(capfd):

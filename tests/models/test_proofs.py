@@ -80,10 +80,9 @@ def problems(seed):
 def test_no_bound_lies_above_any_plan_found(seed):
     for problem in problems(seed):
         trials = []
-        for limit in (1e-4, 0.02, None):
-            trials += lotwise.solve_many(
-                problem, None, time_limit=limit, options={"iterations": 2}, jobs=1
-            )
+        for limit in (1e-4, 0.02, 1e6):
+            options = {} if problem.kind == "dynamic" else {"iterations": 2}
+            trials += lotwise.solve_many(problem, None, time_limit=limit, options=options, jobs=1)
         results = [trial.result for trial in trials if trial.result]
         statuses = {trial.status for trial in trials}
         assert "error" not in statuses
