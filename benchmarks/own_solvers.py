@@ -39,8 +39,8 @@ def _timing(runs: int) -> list[object]:
 def interior_point() -> str:
     """Timing a sequence: the interior-point method beside HiGHS
 
-    Milliseconds for one sequence, as the least of fifty. HiGHS is given its model ready made and the
-    optimal cost as its rate, so that it needs one solve in place of several. The costs agree.
+    Milliseconds for one sequence, as the least of fifty. HiGHS is given its model ready made and
+    the optimal cost as its rate, so that it needs one solve in place of several. The costs agree.
     """
     return table("Runs | Interior point | HiGHS | Ratio", map(_timing, (8, 20, 60)))
 
