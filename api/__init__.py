@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from lotwise.core.rollout.result import Rollout
     from lotwise.core.rollout.run_list import PlannedRun, Shortage
     from lotwise.core.verdict import Verdict
+    from lotwise.experiments.statistics import summarize
     from lotwise.experiments.trials import Trial, compare, solve_many
     from lotwise.inputs.loading import load, load_schedule
     from lotwise.inputs.serial import from_json, to_json
@@ -47,6 +48,7 @@ else:
             "core.result": "Result",
             "inputs.serial": "from_json to_json",
             "core.verdict": "Verdict",
+            "experiments.statistics": "summarize",
             "experiments.trials": "Trial compare solve_many",
             "inputs.loading": "load load_schedule",
             "core.rollout.result": "Rollout",
@@ -88,6 +90,7 @@ __all__ = [
     "save",
     "solve",
     "solve_many",
+    "summarize",
     "to_json",
     "verify",
 ]

@@ -15,6 +15,7 @@ Seed = Annotated[int, (0, 2**63)]
 Size = Annotated[int, (2, 10**4)]
 Fraction = Annotated[float, (0, 1)]
 Positive = Annotated[float, (1e-30, 1e30)]
+Amount = Annotated[float, (0, 1e30)]
 Policy = Literal["integer", "power-of-two"]
 Start = Literal["cold", "tcl", "exact"]
 
@@ -70,7 +71,7 @@ def describe(kind: Any) -> str:
             return f"a whole number from {low} " + ("up" if high >= 10**9 else f"to {high:,}")
         if low:
             return f"a positive number up to {high}" if high < LARGEST else "a positive number"
-        return f"a number from {low} to {high}"
+        return f"a number from {low} " + (f"to {high}" if high < LARGEST else "up")
     return "true or false"
 
 

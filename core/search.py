@@ -72,6 +72,7 @@ class Search:
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
         self.time_limit = time_limit
+        self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.progress: list[Progress] = []
         self.iteration = 0
@@ -79,6 +80,8 @@ class Search:
         self.known_bound = 0.0  # On every schedule, if one was found before the method began.
         self.fallback: Callable[[], Schedule] | None = None
         self.logged: Search | None = None  # The search whose cost and bound `stage` reports.
+        self.start: Any = None  # The user's schedule to set out from. It need not work.
+        self.start_was_taken = False
         self.interrupt = current_interrupt()
         self._on_progress = on_progress
         self._began = time.perf_counter()
@@ -98,6 +101,11 @@ class Search:
     def best(self) -> float:
         """The least cost recorded, as the method sees it."""
         return self.progress[-1].cost - self.fixed_cost if self.progress else math.inf
+
+    def take_start(self) -> Any:
+        """The user's schedule, if there is one, for a method that will set out from it."""
+        self.start_was_taken = True
+        return self.start
 
     def refund(self, seconds: float) -> None:
         """Take time off the clock that was not spent on this problem."""

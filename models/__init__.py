@@ -1,10 +1,11 @@
-"""Builders that return plain Pyomo models, and the calls that solve them with HiGHS."""
+"""Builders that return plain Pyomo models, and the calls that solve them."""
 
 from typing import TYPE_CHECKING
 
 from lotwise.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from lotwise.models.any_model import solve_model, write_lp
     from lotwise.models.cyclic.elmaghraby import elmaghraby_model
     from lotwise.models.cyclic.period_models import (
         PeriodSolution,
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
     from lotwise.models.dynamic.lot_sizing import lot_sizing_model
     from lotwise.models.dynamic.shortest_path import shortest_path_model
     from lotwise.models.plant.model import plant_model
-    from lotwise.models.solver import Solved, solve_model, write_lp
+    from lotwise.models.schedules import schedule_of, set_schedule
+    from lotwise.models.solver import Solved
 else:
     __getattr__ = lazy_exports(
         __name__,
@@ -41,7 +43,9 @@ else:
             "dynamic.lot_sizing": "lot_sizing_model",
             "dynamic.shortest_path": "shortest_path_model",
             "plant.model": "plant_model",
-            "solver": "Solved solve_model write_lp",
+            "any_model": "solve_model write_lp",
+            "schedules": "schedule_of set_schedule",
+            "solver": "Solved",
         },
     )
 
@@ -58,6 +62,8 @@ __all__ = [
     "flow_bound_model",
     "lot_sizing_model",
     "plant_model",
+    "schedule_of",
+    "set_schedule",
     "shortest_path_model",
     "solve_flow_bound",
     "solve_model",

@@ -31,10 +31,16 @@ def kernel(function: Function) -> Function:
     """Compiled, cached on disk, and free of the GIL. Its caller must supply every array.
 
     Without arrays of its own it needs no reference counts, which would double the cost of a call.
+    Each is inlined into its callers, so cutting a kernel into small named ones costs no time.
     There is no `fastmath`, which would let each kind of processor round in its own way.
     """
     compiled = numba.njit(
-        function, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True
+        function,
+        nogil=True,
+        error_model="numpy",
+        _nrt=False,
+        no_cfunc_wrapper=True,
+        forceinline=True,
     )
     compiled._cache = kernel_cache.KernelCache(function)
     return cast(Function, compiled)

@@ -39,6 +39,10 @@ TRANSFORMATIONS = {
 }
 
 
+class BeyondHighs(InputError):
+    """A model that HiGHS cannot solve, though another solver may."""
+
+
 def require_known_components(model: Any, also: tuple[type, ...] = ()) -> None:
     if not isinstance(model, pyo.Block) or not model.is_constructed():
         raise InputError("This is no concrete Pyomo model, such as create_instance() gives.")
@@ -52,7 +56,9 @@ def require_known_components(model: Any, also: tuple[type, ...] = ()) -> None:
                 "Turn it into linear constraints first, with "
                 f'pyo.TransformationFactory("{TRANSFORMATIONS[kind]}").apply_to(model).'
             )
-        raise InputError(f"{component.name} is a {kind}, which cannot be solved as it is. {advice}")
+        raise BeyondHighs(
+            f"{component.name} is a {kind}, which cannot be solved as it is. {advice}"
+        )
 
 
 def _has_active_parts(component: Any) -> bool:
@@ -92,7 +98,7 @@ def is_within_domain(variable: Any) -> bool:
 def require_convex(program: Program) -> None:
     """HiGHS would take a saddle point for the optimum."""
     if any(program.whole):
-        raise InputError("HiGHS cannot solve a quadratic objective with whole-number variables.")
+        raise BeyondHighs("HiGHS cannot solve a quadratic objective with whole-number variables.")
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -108,4 +114,6 @@ def require_convex(program: Program) -> None:
         curvatures = np.linalg.eigvalsh(matrix[members][:, members].toarray())
         convex = convex and curvatures.min() >= -SLACK * np.abs(curvatures).max()
     if not convex:
-        raise InputError("The quadratic objective is not convex, so HiGHS cannot prove an optimum.")
+        raise BeyondHighs(
+            "The quadratic objective is not convex, so HiGHS cannot prove an optimum."
+        )

@@ -1,17 +1,14 @@
 """Solves a Pyomo model: reads it into a `Program`, runs a solver, and loads the variables."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from os import PathLike, fspath
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentMap
 from pyomo.common.numeric_types import RegisterNumericType
-from pyomo.core.base.label import LPFileLabeler, ShortNameLabeler
 from pyomo.repn import generate_standard_repn
 
 from lotwise.core.errors import InputError
@@ -22,9 +19,34 @@ from lotwise.models import components
 from lotwise.models.highs import run_highs
 from lotwise.models.program import Answer, Program, Status
 from lotwise.models.rational import run_rational
+from lotwise.models.solver_choice import run_chosen
 
 # Otherwise Pyomo prints a warning when it first meets one, in a model for `solve_in_fractions`.
 RegisterNumericType(Fraction)
+
+
+class Duals(Mapping[Any, float]):
+    """By constraint. The name of one, such as "within_capacity[2]", will do too."""
+
+    def __init__(self, pairs: Iterable[tuple[Any, float]] = ()) -> None:
+        self._by_constraint = dict(pairs)
+
+    def __getitem__(self, key: Any) -> float:
+        if isinstance(key, str):
+            named = (each for each in self._by_constraint if _plain(each.name) == _plain(key))
+            key = next(named, key)
+        return self._by_constraint[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._by_constraint)
+
+    def __len__(self) -> int:
+        return len(self._by_constraint)
+
+
+def _plain(name: str) -> str:
+    """Pyomo quotes some labels in a name, and people put a space after a comma."""
+    return name.replace("'", "").replace('"', "").replace(", ", ",")
 
 
 @dataclass(frozen=True)
@@ -37,7 +59,8 @@ class Solved:
             there is none).
         objective: The objective's value at the solution, if there is one.
         bound: No solution is better than this, if it is known.
-        duals: Each constraint's shadow price, where it was asked for.
+        duals: Where they were asked for: how much the objective changes for each unit that a
+            constraint's right side rises. Look one up by the constraint, or by its name.
     """
 
     status: Status
@@ -114,7 +137,7 @@ class Solver:
         except ValueError as error:
             raise InputError(f"{owner.name} cannot be read: {error}") from None
         if terms.nonlinear_expr is not None:
-            raise InputError(f"{owner.name} is nonlinear, which HiGHS cannot solve.")
+            raise components.BeyondHighs(f"{owner.name} is nonlinear, which HiGHS cannot solve.")
         return dict(zip(map(self.column, terms.linear_vars), terms.linear_coefs)), terms
 
     def column(self, variable: Any) -> int:
@@ -135,6 +158,16 @@ class Solver:
             steps = self.program.add_column(-math.inf, math.inf, whole=True)
             self.program.add_row({column: 1, steps: -step}, origin, origin)
         return column
+
+    @property
+    def variables(self) -> Mapping[int, Any]:
+        """Those that are not fixed, by column."""
+        return self._variables
+
+    @property
+    def rows(self) -> Mapping[Any, int]:
+        """The row of each constraint."""
+        return self._rows
 
     def set_bounds(self, variables: list[Any], lower: Iterable[Any], upper: Iterable[Any]) -> None:
         for variable, low, high in zip(variables, lower, upper):
@@ -158,7 +191,10 @@ class Solver:
         relaxed: bool = False,
         **options: Any,
     ) -> Solved:
-        """With HiGHS. `warm_start` offers it the values that the integer variables hold now."""
+        """`warm_start` offers the solver the values that the integer variables hold now.
+
+        A relaxation, or a solve for duals, is always HiGHS's.
+        """
         search = Search(time_limit)
         if not self._read_in_time(search):
             return Solved("undecided")
@@ -168,8 +204,27 @@ class Solver:
             if warm_start and self.program.whole[column] and variable.value is not None
         }
         settings = {"mip_rel_gap": gap, **self.options, **options}
-        answer = run_highs(self.program, search.remaining, start, relaxed, **settings)
+        if relaxed or duals:
+            answer = run_highs(self.program, search.remaining, start, relaxed, **settings)
+        else:
+            answer = run_chosen(self.program, search.remaining, start, **settings)
         return self._loaded(answer, duals, rounds=not relaxed)
+
+    def duals(self) -> "Duals":
+        """Of the linear programme that is left when the whole numbers keep their present values."""
+        fixed = replace(
+            self.program, lower=list(self.program.lower), upper=list(self.program.upper)
+        )
+        for column, variable in self._variables.items():
+            if not variable.is_continuous():
+                fixed.lower[column] = fixed.upper[column] = variable.value
+        return self._duals_of(run_highs(fixed, math.inf, relaxed=True))
+
+    def _duals_of(self, answer: Answer) -> "Duals":
+        if answer.duals is None:
+            return Duals()
+        by_row = (self._sign * answer.duals + 0.0).tolist()
+        return Duals((constraint, by_row[row]) for constraint, row in self._rows.items())
 
     def solve_in_fractions(self, time_limit: float, cutoff: float = math.inf) -> Solved:
         """Without any tolerance, and slowly. "infeasible" means: nothing costs under `cutoff`."""
@@ -192,48 +247,7 @@ class Solver:
                 is_whole = rounds and self.program.whole[column]
                 value = round(values[column]) if is_whole else values[column]
                 variable.set_value(value, skip_validation=True)
-        prices = ComponentMap()
-        if duals and answer.duals is not None:
-            by_row = (self._sign * answer.duals).tolist()
-            prices.update((constraint, by_row[row]) for constraint, row in self._rows.items())
+        prices = self._duals_of(answer) if duals else {}
         cost = answer.objective and self._sign * answer.objective
         bound = answer.bound and self._sign * answer.bound
-        return Solved(answer.status, cost, bound, prices or {})
-
-
-def solve_model(
-    model: pyo.ConcreteModel, *, time_limit: float | None = None, warm_start: bool = False
-) -> Solved:
-    """Solve a linear, mixed-integer or convex quadratic model, and load its variables.
-
-    The answer is HiGHS's own, and holds to within its tolerances of about 1e-9. It is `solve` that
-    rescales a problem whose numbers lie many orders of magnitude apart, and replays the plan.
-
-    A part that HiGHS cannot take, such as a `Disjunction` or a `LogicalConstraint`, raises an
-    `InputError` that names it and the Pyomo transformation that makes it linear.
-
-    Args:
-        model: Any Pyomo model of those classes, from a builder here or of your own.
-        time_limit: Seconds. By default there is no limit.
-        warm_start: Offer HiGHS the values that the integer variables hold now.
-    """
-    return Solver(model).solve(math.inf if time_limit is None else time_limit, warm_start)
-
-
-def write_lp(model: pyo.ConcreteModel, path: str | PathLike[str]) -> None:
-    """Export a model as an LP file with readable names, which most solvers can open.
-
-    Args:
-        model: A linear or quadratic Pyomo model.
-        path: The file to write.
-    """
-    components.require_known_components(model, also=(pyo.SOSConstraint,))
-    # Labels such as "a b" and "a_b" collide once made legal, so clashes get a suffix.
-    labeler = ShortNameLabeler(200, "_", labeler=LPFileLabeler(), legalRegex=r"^[a-zA-Z]")
-    for component in model.component_data_objects((pyo.Objective, pyo.Constraint), active=True):
-        if component.expr.polynomial_degree() is None:
-            raise InputError(
-                f"{component.name} is nonlinear, which an LP file cannot hold. "
-                "For the TCL model, export solve_tcl(model).linear_model."
-            )
-    model.write(fspath(path), format="lp", io_options={"labeler": labeler})
+        return Solved(answer.status, cost, bound, prices)

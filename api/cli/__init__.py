@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import catalogue, comparing, flags, inspecting, planning
+from lotwise.cli import catalogue, comparing, exporting, flags, inspecting, planning
 from lotwise.cli.failures import guarded, tell
 from lotwise.core.errors import InputError, InputWarning, LotwiseError
 
@@ -50,6 +50,7 @@ for command in (
     planning.rollout,
     planning.bound,
     inspecting.inspect,
+    exporting.export,
     comparing.compare,
     catalogue.methods,
     catalogue.instances,

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 import lotwise
 from lotwise.cli import flags
+from lotwise.cli.planning import check_outputs
 from lotwise.core.errors import InputError, LotwiseError
 
 
@@ -34,13 +35,21 @@ def compare(
     journal: Annotated[
         str | None, Option(metavar="FILE", help="Save each run as it ends, and resume from it.")
     ] = None,
+    solver: flags.SolverName = None,
     as_json: flags.Json = False,
+    files: Annotated[
+        list[str] | None,
+        Option(
+            "--out", metavar="FILE", help="The summary as .csv, or the profile as .png or .svg."
+        ),
+    ] = None,
 ) -> None:
     """Run the methods that apply, side by side."""
     from lotwise.experiments.trials import default_time_limit, failed_trial
     from lotwise.files.saved import FORMAT
-    from lotwise.views.terminal import print_trials, progress_line
+    from lotwise.views.terminal import print_statistics, print_trials, progress_line
 
+    check_outputs(files, *sources, *reading["more"] or (), types=("csv", "png", "svg"))
     problems = []
     unread = []
     for source in sources:
@@ -61,8 +70,10 @@ def compare(
             jobs=jobs,
             executor=_dask_executor(scheduler, stack) if scheduler else None,
             journal=journal,
+            solver=solver,
             on_trial=lambda trial: update(f"Finished {trial.method} on {trial.problem}"),
         )
+    summary = lotwise.summarize(trial for trial in trials if trial.method)
     if as_json:
         figures = ("cost", "lower_bound", "gap", "seconds", "among", "ignored", "assumed")
         rows = [
@@ -70,14 +81,30 @@ def compare(
             | {key: getattr(trial.result, key, None) for key in figures}
             for trial in trials
         ]
-        print(json.dumps({"format": FORMAT, "results": rows}))
+        print(json.dumps({"format": FORMAT, "results": rows, "summary": summary}))
     else:
         print_trials(trials)
+        if len(trials) > len(summary):
+            print_statistics(summary)
+    for path in files or ():
+        _save_comparison([trial for trial in trials if trial.method], path)
     if unread or not any(trial.result for trial in trials):
         statuses = {trial.status for trial in trials}
         if unread or statuses.isdisjoint({"infeasible", "undecided"}):
             raise Exit(2)
         raise Exit(1 if "infeasible" in statuses else 3)
+
+
+def _save_comparison(trials: list[Any], path: str) -> None:
+    from lotwise.files.writing.whole import write_whole
+
+    file_type = path.rpartition(".")[2].lower()
+    if file_type == "csv":
+        lotwise.summarize(trials, path)
+    elif any(trial.result for trial in trials):
+        from lotwise.plots.profile import profile_picture
+
+        write_whole(path, profile_picture(trials, file_type))
 
 
 def reproduce(

@@ -22,7 +22,12 @@ Outputs = Annotated[
     list[str] | None,
     Option("--out", metavar="FILE", help="Save as .json, .csv, .xlsx, .png, .svg or .html."),
 ]
-MethodName = Annotated[str, Option(metavar="M", help="A name from `lotwise methods`.")]
+MethodName = Annotated[
+    str, Option(metavar="M", help="A name from `lotwise methods`, or FILE.py:NAME.")
+]
+SolverName = Annotated[
+    str | None, Option(metavar="NAME", help="A solver that Pyomo knows. [default: HiGHS]")
+]
 MethodOptions = Annotated[
     list[str] | None,
     Option("--option", "-o", metavar="NAME=VALUE", help="An option of the method."),
@@ -41,7 +46,7 @@ def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
 
 def method_options(texts: list[str] | None) -> dict[str, Any]:
     options = pairs(texts, "-o")
-    for name in ("problem", "method", "time_limit", "seed", "on_progress", "window"):
+    for name in ("problem", "method", "time_limit", "seed", "on_progress", "window", "start_from"):
         if name in options:
             raise InputError(f"{name} is not an option of a method; see --help for the flags.")
     return options

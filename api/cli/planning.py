@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -26,6 +27,10 @@ def solve(
     window: Annotated[
         int | None, Option(metavar="N", help="Plan period by period, seeing only N ahead.")
     ] = None,
+    start_from: Annotated[
+        str | None, Option(metavar="FILE", help="A plan to set out from. The answer is no dearer.")
+    ] = None,
+    solver: flags.SolverName = None,
     as_json: flags.Json = False,
     outputs: flags.Outputs = None,
 ) -> None:
@@ -36,8 +41,13 @@ def solve(
     from lotwise.core.values import money
     from lotwise.views.terminal import progress_line
 
-    _check_outputs(outputs, source, *reading["more"] or ())
+    check_outputs(outputs, source, start_from, *reading["more"] or ())
+    if source == start_from == "-":
+        raise InputError("Standard input can hold the problem or the start, not both.")
     problem = flags.load(source, reading)
+    settings = flags.method_options(options)
+    if solver:
+        settings["solver"] = solver
     with progress_line(f"Running {method}") as update:
         result = lotwise.solve(
             problem,
@@ -48,7 +58,8 @@ def solve(
             on_progress=lambda best: update(
                 f"Best so far {money(best.cost)}, at {best.seconds:.1f} s. Ctrl-C takes it."
             ),
-            **flags.method_options(options),
+            start_from=start_from,
+            **settings,
         )
     _deliver(problem, result, outputs, as_json)
 
@@ -93,7 +104,7 @@ def verify(
     """
     from lotwise.kinds.table import kind_of
 
-    _check_outputs(outputs, source, schedule, *reading["more"] or ())
+    check_outputs(outputs, source, schedule, *reading["more"] or ())
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
     for_schedule = _schedule_flags(reading) | {"sheet": schedule_sheet}
@@ -134,7 +145,7 @@ def rollout(
     """
     from lotwise.views.terminal import progress_line
 
-    _check_outputs(outputs, source, schedule, *reading["more"] or ())
+    check_outputs(outputs, source, schedule, *reading["more"] or ())
     problem = flags.load(source, reading, placing["shifts"])
     with progress_line("Planning"):
         plan = lotwise.rollout(problem, schedule, time_limit=time_limit, seed=seed, **placing)
@@ -170,7 +181,9 @@ def _schedule_flags(reading: dict[str, Any]) -> dict[str, Any]:
     return own | {name: reading[name] for name in shared}
 
 
-def _check_outputs(outputs: list[str] | None, *inputs: str | None) -> None:
+def check_outputs(
+    outputs: list[str] | None, *inputs: str | None, types: Sequence[str] = ()
+) -> None:
     from lotwise.files.writing.whole import check_output
     from lotwise.views.saving import FILE_TYPES
 
@@ -183,7 +196,7 @@ def _check_outputs(outputs: list[str] | None, *inputs: str | None) -> None:
         if path.suffix in (".csv", ".xlsx")
     ]
     for path in outputs or ():
-        check_output(path, FILE_TYPES, [*inputs, *tables])
+        check_output(path, types or FILE_TYPES, [*inputs, *tables])
 
 
 def _deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: bool) -> None:

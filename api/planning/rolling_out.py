@@ -22,8 +22,9 @@ from lotwise.core.search import Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
 from lotwise.inputs.loading import load_schedule
+from lotwise.planning.job import INTERRUPTED
 from lotwise.planning.placing import Placing
-from lotwise.planning.solving import INTERRUPTED, solve
+from lotwise.planning.solving import solve
 from lotwise.planning.verifying import verify
 
 SECONDS = 20.0  # By default. The searches count their steps, and mostly end well before.

@@ -1,34 +1,37 @@
-"""`solve`: run a method, replay its schedule, and set the cost against a bound."""
+"""`solve`: turn what the user asks for into a job, and run it."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
-from lotwise.core.errors import LotwiseError, UndecidedError, with_reading_notes
+from lotwise.core.errors import InputError
 from lotwise.core.interrupts import ctrl_c_ends_the_time
-from lotwise.core.options import Count, Positive, Seed, checked, checked_options
+from lotwise.core.options import Count, Positive, Seed, checked, checked_options, options_of
 from lotwise.core.result import Problem, Result
-from lotwise.core.search import Outcome, Progress, Search, disproved, failed_proof
-from lotwise.core.tolerances import PROOF
+from lotwise.core.search import Outcome, Progress, Search
 from lotwise.inputs.loading import load
+from lotwise.kinds.kind import Solve
 from lotwise.kinds.table import kind_of
 from lotwise.methods import Method, find_method
-
-INTERRUPTED = "Interrupted: this is the best schedule found so far."
-RESCUED = "An unexpected error ended the search: this is the best schedule found before it."
+from lotwise.models import solver_choice
+from lotwise.planning.job import Job
+from lotwise.planning.own_methods import OwnMethod, is_own
+from lotwise.planning.starts import start_of
 
 
 def solve(
     problem: Any,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     *,
     time_limit: float | None = None,
     seed: int = 0,
     window: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    start_from: Any = None,
+    solver: Any = None,
     **options: Any,
 ) -> Result:
     """Find a schedule, replay it, and report its cost beside a lower bound.
@@ -38,8 +41,11 @@ def solve(
     "lotwise" gets each stage's time, cost and bound, at the level INFO.
 
     Args:
-        problem: A problem, or anything that `load` accepts.
-        method: The name of a method. `lotwise methods` lists them.
+        problem: A problem, or anything that `load` accepts. Or a builder's model, changed or not,
+            whose solution is then replayed against the builder's problem.
+        method: The name of a method, as `lotwise methods` lists them. Or a function of your own, or
+            "FILE.py:NAME". It gets the problem, and `seed` and `time_limit` if it has such
+            parameters. It returns a schedule, or yields ever better ones.
         time_limit: Seconds. By default the method's own limit applies, unless the option
             `iterations` is given: then the clock plays no part, and on one computer a seed gives
             one result.
@@ -47,6 +53,9 @@ def solve(
         window: For a dynamic problem: plan on a rolling horizon, seeing this many periods at a
             time.
         on_progress: Called with the seconds, the iteration and the cost of each improvement.
+        start_from: A schedule, a result or a file to set out from. If it works, the answer is never
+            dearer. If it does not, as much of it is used as can be, and a note says so.
+        solver: In place of HiGHS: a name that Pyomo's `SolverFactory` knows, or such a solver.
         **options: The method's own options, such as `max_runs=20`.
 
     Raises:
@@ -54,129 +63,112 @@ def solve(
         InfeasibleError: It is proven that no schedule exists.
         UndecidedError: The method stopped with neither a schedule nor such a proof.
     """
-    problem = load(problem)
-    row = find_method(method, problem.kind)
-    prepared = kind_of(problem).prepare(problem, row)
-    options = checked_options(row.name, row.function, options)
-    if time_limit is None:
-        time_limit = math.inf if "iterations" in options else row.time_limit
-    else:
-        time_limit = checked("time_limit", time_limit, Positive)
     if window is not None:
         window = checked("window", window, Count)
-    with ctrl_c_ends_the_time():
+    model = problem if _is_model(problem) else None
+    if model is not None:
+        job = _model_job(model, method, window, options)
+    elif is_own(method):
+        own = method if isinstance(method, OwnMethod) else OwnMethod(method)
+        job = _own_job(load(problem), own, window, options)
+    else:
+        problem = load(problem)
+        row = find_method(str(method), problem.kind)
+        solver, options = _solver_and_options(row, solver, options)
+        job = _built_in_job(problem, row, window, options)
+    if time_limit is None:
+        time_limit = math.inf if "iterations" in options else job.method.time_limit
+    else:
+        time_limit = checked("time_limit", time_limit, Positive)
+    with solver_choice.using(solver), ctrl_c_ends_the_time():
         search = Search(time_limit, checked("seed", seed, Seed), on_progress)
         search.logged = search
-        return _Job(problem, prepared, row, options, window, search).result()
+        if start_from is not None:
+            with search.stage("reading the start"):
+                job = _with_start(job, start_from, model, search)
+            search.start = job.start.schedule if job.start and window is None else None
+        return job.result(search)
 
 
-@dataclass(frozen=True)
-class _Job:
-    """One call of `solve`. `prepared` is the problem as the method sees it."""
-
-    problem: Problem
-    prepared: Problem
-    method: Method
-    options: Mapping[str, Any]
-    window: int | None
-    search: Search
-
-    def result(self) -> Result:
-        """However the search ends, its best schedule is not lost."""
-        search = self.search
-        try:
-            return self._judged(self._outcome())
-        except KeyboardInterrupt:
-            return self._interrupted()
-        except UndecidedError:
-            if search.interrupt.pressed:
-                return self._interrupted()
-            raise
-        except LotwiseError:
-            raise
-        except Exception as error:
-            if search.fallback:
-                with suppress(Exception):  # The first error is the one to report.
-                    bound = 0.0 if self.method.slows else search.known_bound
-                    rescued = Outcome(search.fallback(), bound=bound, notes=(RESCUED,))
-                    vars(error)["best_result"] = self._judged(rescued)
-            raise
-
-    def _interrupted(self) -> Result:
-        self.search.interrupt.pressed = True
-        if self.search.fallback:
-            with suppress(UndecidedError):
-                return self._judged(Outcome(self.search.fallback()))
-        raise KeyboardInterrupt
-
-    def _outcome(self) -> Outcome:
-        function = partial(self.method.function, **self.options)
-        with with_reading_notes(self.problem):
-            return kind_of(self.problem).run(
-                self.prepared, self.method, function, self.search, self.window
-            )
-
-    def _replayed(self, schedule: Any) -> tuple[float, Mapping[str, Any]]:
-        """The cost and the details of a schedule that works, and is what the options asked for."""
-        kind = kind_of(self.problem)
-        name = self.method.name
-        verdict = kind.replay(self.problem, schedule)
-        with with_reading_notes(self.problem):
-            if verdict.cost is None:
-                hint = "" if name == "auto" else " --method auto steers by all the limits."
-                fault = verdict.reasons[0]
-                raise UndecidedError(f"{name}'s schedule failed the replay. {fault}{hint}")
-            unmet = kind.unmet_option(schedule, self.options)
-            if unmet:
-                raise UndecidedError(f"{name} found no schedule with {unmet}.")
-        return verdict.cost, verdict.details
-
-    def _judged(self, outcome: Outcome) -> Result:
-        kind = kind_of(self.problem)
-        search = self.search
-        schedule = outcome.schedule
-        with search.stage("replay"):
-            cost, details = self._replayed(schedule)
-            search.fallback = lambda: schedule
-            search.record(cost)
-        seconds = search.elapsed
-        outcome = _upheld(outcome, cost)
-        notes = outcome.notes
-        with search.stage("final bound"):
-            lower = outcome.bound
-            if outcome.among or lower is None:
-                lower = kind.lower_bound(self.prepared, self.method, search)
-            if disproved(lower, cost):
-                notes = (*notes, failed_proof(lower, cost))
-                lower = 0.0
-            search.known_bound = lower = min(lower, cost)
-        if search.interrupt.pressed:
-            notes = (INTERRUPTED, *notes)
-        optimal = cost <= lower * (1 + PROOF)
-        best_of_class = cost <= (outcome.bound or 0.0) * (1 + PROOF)
-        return Result(
-            method=self.method.name,
-            status="optimal" if optimal or best_of_class else "feasible",
-            cost=cost,
-            lower_bound=lower,
-            seconds=seconds,
-            schedule=schedule,
-            among=None if optimal else outcome.among,
-            class_bound=min(outcome.bound, cost) if outcome.among and outcome.bound else None,
-            notes=(*notes, *kind.doubts(self.problem, schedule, details)),
-            details={**details, **outcome.details},
-            progress=tuple(search.progress),
-            problem=self.problem,
-            ignored=list(self.problem.ignored),
-            assumed=list(self.problem.assumed),
-        )
+def _is_model(problem: Any) -> bool:
+    """Without importing Pyomo, which whoever has a model has done already."""
+    blocks = sys.modules.get("pyomo.core.base.block")
+    return blocks is not None and isinstance(problem, blocks.BlockData)
 
 
-def _upheld(outcome: Outcome, cost: float) -> Outcome:
-    """The outcome with its claim as a bound, or without it if the replay contradicts it."""
-    if outcome.proven:
-        return replace(outcome, bound=cost)
-    if outcome.bound is not None and disproved(outcome.bound, cost):
-        note = failed_proof(outcome.bound, cost)
-        return replace(outcome, bound=None, notes=(*outcome.notes, note))
-    return outcome
+def _solver_and_options(
+    method: Method, solver: Any, options: Mapping[str, Any]
+) -> tuple[Any, dict[str, Any]]:
+    """`basic-period` has an option called solver too. A solver of Pyomo's means its "milp"."""
+    own = options_of(method.function).get("solver")
+    if own is None or solver is None:
+        return solver, dict(options)
+    if isinstance(solver, str) and solver in get_args(own[0]):
+        return None, {**options, "solver": solver}
+    return solver, {**options, "solver": "milp"}
+
+
+def _built_in_job(
+    problem: Problem, method: Method, window: int | None, options: Mapping[str, Any]
+) -> Job:
+    kind = kind_of(problem)
+    prepared = kind.prepare(problem, method)
+    options = checked_options(method.name, method.function, options)
+    function = partial(method.function, **options)
+
+    def run(search: Search) -> Outcome:
+        return kind.run(prepared, method, function, search, window)
+
+    return Job(problem, prepared, method, run, options)
+
+
+def _stand_in(name: str, problem: Problem) -> tuple[Method, Problem]:
+    """A row like that of `auto`, which honours every column, and the problem as bounds see it."""
+    method = replace(find_method("auto", problem.kind), name=name, time_limit=Method.time_limit)
+    return method, kind_of(problem).prepare(problem, method)
+
+
+def _own_job(
+    problem: Problem, own: OwnMethod, window: int | None, options: Mapping[str, Any]
+) -> Job:
+    """The function sees the problem just as it was given."""
+    method, prepared = _stand_in(own.name, problem)
+    function: Solve = partial(own.__call__, **own.checked_options(options))
+
+    def run(search: Search) -> Outcome:
+        if window is not None:
+            return kind_of(problem).run(problem, method, function, search, window)
+        with search.stage(f"{own.name}, in all"):
+            return function(problem, search)
+
+    return Job(problem, prepared, method, run)
+
+
+def _model_job(model: Any, method: Any, window: int | None, options: Mapping[str, Any]) -> Job:
+    from lotwise.planning.own_models import problem_of_model, solved_model
+
+    problem = problem_of_model(model)
+    if method not in ("auto", "milp") or window is not None or options:
+        raise InputError("A model is solved as it stands, with no method, window or options.")
+    row, prepared = _stand_in("model", problem)
+
+    def run(search: Search) -> Outcome:
+        with search.stage("the model"):
+            return solved_model(model, problem, search)
+
+    return Job(problem, prepared, row, run)
+
+
+def _with_start(job: Job, source: Any, model: Any, search: Search) -> Job:
+    """For a model, a start works only if the model's rows allow it."""
+    start = start_of(job.problem, source, job.options, search.remaining)
+    if model is not None and start.cost is not None:
+        from lotwise.models.schedules import has_its_own_objective
+        from lotwise.planning.own_models import refusal
+
+        fault = refusal(model, start.schedule)
+        if fault:
+            start = replace(start, cost=None, fault=fault)
+        elif not has_its_own_objective(model):  # Then a cheaper schedule is not a better one.
+            start = replace(start, cost=None)
+    return replace(job, start=start)

@@ -111,7 +111,8 @@ def _with_notes(verdict: Verdict, *read: Any) -> Verdict:
 
 def _with_saving(problem: Problem, verdict: Verdict, time_limit: float | None) -> Verdict:
     try:
-        best = solve(problem, time_limit=time_limit or kind_of(problem).saving_seconds)
+        seconds = time_limit or kind_of(problem).saving_seconds
+        best = solve(problem, time_limit=seconds, start_from=verdict.schedule)
     except (InfeasibleError, InputError, UndecidedError, KeyboardInterrupt):
         return verdict  # The search was cut short, or the plan works only within the tolerance.
     cost = verdict.cost or 0.0

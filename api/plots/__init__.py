@@ -3,6 +3,7 @@
 Those of a schedule take a result, or else a problem with a schedule or a verdict.
 """
 
+from lotwise.plots.profile import performance_profile
 from lotwise.plots.progress import convergence
 from lotwise.plots.schedules import gantt, lots, network, period_loads, product_wheel, stock_curves
 
@@ -11,6 +12,7 @@ __all__ = [
     "gantt",
     "lots",
     "network",
+    "performance_profile",
     "period_loads",
     "product_wheel",
     "stock_curves",

@@ -177,7 +177,8 @@ def print_trials(trials: Sequence["Trial"]) -> None:
                 gap = "-" if result.gap is None else f"{result.gap:.2%}"
                 read = result
                 figures = [money(result.cost), gap, f"{result.seconds:.2f}"]
-                verdict += " in its class" * (result.status == "optimal" and bool(result.among))
+                if result.status == "optimal" and result.among:
+                    verdict += " in its class"
                 if result.details.get("slowed"):
                     verdict += ", slowed"
             else:
@@ -191,6 +192,23 @@ def print_trials(trials: Sequence["Trial"]) -> None:
         if any("slowed" in row[1] for row in rows):
             notes.append("A slowed schedule's gap is to a lower bound of its own.")
         print_lines([*dict.fromkeys(notes), ""])
+
+
+def print_statistics(rows: Sequence[Mapping[str, Any]]) -> None:
+    """The rows of `summarize`."""
+
+    def shown(name: str, value: Any) -> str:
+        if value is None:
+            return "-"
+        return (
+            f"{value:.2%}" if "gap" in name else f"{value:.2f}" if "seconds" in name else str(value)
+        )
+
+    cells = [[shown(name, value) for name, value in row.items()] for row in rows]
+    header = ("Method", "Runs", "Failed", "Mean gap", "Best", "Spread", "Mean s", "Best", "Spread")
+    print_lines(["All the runs"], "bold")
+    print_listing(Listing("Methods", header, cells, len(cells)))
+    print_lines(["Each gap is to its problem's best bound. The spread is the standard deviation."])
 
 
 def print_reproduction(

@@ -164,3 +164,14 @@ def positions(used: tuple[str, ...], known: tuple[str, ...], what: str) -> Ints:
         if label not in index:
             raise unknown(f"{what} in the plan,", label, known)
     return np.array([index[label] for label in used], int)
+
+
+def known_quantities(problem: DynamicProblem, plan: LotPlan) -> Floats:
+    """The plan as a table, without the lots of items and periods that the problem lacks."""
+    rows = {item: i for i, item in enumerate(problem.items)}
+    columns = {period: t for t, period in enumerate(problem.periods)}
+    made = np.zeros(problem.shape)
+    for lot in plan.lots:
+        if lot.item in rows and lot.period in columns:
+            made[rows[lot.item], columns[lot.period]] += lot.quantity
+    return made

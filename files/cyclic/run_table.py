@@ -1,5 +1,7 @@
 """A cyclic schedule as a table of runs, in and out."""
 
+from itertools import compress
+
 import numpy as np
 
 from lotwise.core.cyclic.problem import CyclicProblem
@@ -43,7 +45,7 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
     present = [name for name in (*_TIMES, "quantity") if name in table.named]
     table.note_unused({"item", *present})
     numbers = Numbers(table, [table.named[name] for name in present], settings.decimal)
-    items = label_positions(table, "item", problem.items, numbers)
+    items = label_positions(table, "item", problem.items, numbers, settings.in_part)
     factors = time_factors(table, problem, settings)
     values = {}
     for name in present:
@@ -63,11 +65,12 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
         raise_faults(numbers.faults)
     quantities = values["quantity"] if "quantity" in values else rates * values["duration"]
     durations = values.get("duration", quantities / np.where(rates, rates, 1))
-    made = np.bincount(items, quantities, len(problem)).astype(float)
+    is_known = items >= 0
+    made = np.bincount(items[is_known], quantities[is_known], len(problem)).astype(float)
     if cycle is None:
         cycle = _cycle_from_lots(table, problem, made)
     labels = [problem.items[i] for i in items]
-    runs = map(Run, labels, values["start"], durations, quantities)
+    runs = compress(map(Run, labels, values["start"], durations, quantities), is_known)
     return as_typed(CyclicSchedule(cycle, runs), typed)
 
 

@@ -13,7 +13,7 @@ from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Ints
 from lotwise.files.reading import dates
 from lotwise.files.reading.cells import MOST_FAULTS, Numbers
-from lotwise.files.reading.labels import label_index, label_key, label_positions
+from lotwise.files.reading.labels import label_index, label_key, label_positions, note_left_out
 from lotwise.files.reading.roles import adopt_item_column
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.table import Table, require
@@ -43,13 +43,19 @@ def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotP
     table.note_unused({"item", "period", "quantity", "arrives"})
     columns = table.periods or [table.named["quantity"]]
     numbers = Numbers(table, columns, settings.decimal)
-    items = label_positions(table, "item", problem.items, numbers)
+    items = label_positions(table, "item", problem.items, numbers, settings.in_part)
     if table.periods or "period" in table.named:
-        periods = period_positions(Labelled(table, items), problem, settings, numbers)
+        periods = period_positions(
+            Labelled(table, np.maximum(items, 0)), problem, settings, numbers
+        )
     else:
         periods = label_positions(table, "period", problem.periods, numbers)
-    cells = items[:, None] * made.shape[1] + (periods if table.periods else periods[:, None])
-    np.add.at(made.ravel(), cells, np.nan_to_num(numbers.read_across(columns, "quantity")))
+    rows, columns_at = np.broadcast_arrays(
+        items[:, None], periods if table.periods else periods[:, None]
+    )
+    quantities = np.nan_to_num(numbers.read_across(columns, "quantity"))
+    is_known = (rows >= 0) & (columns_at >= 0)
+    np.add.at(made, (rows[is_known], columns_at[is_known]), quantities[is_known])
     raise_faults(numbers.faults)
     return LotPlan.from_quantities(problem, made)
 
@@ -73,6 +79,9 @@ def period_positions(
                 if found[n] < 0 and moment and moment.start - starts[-1] < longest:
                     found[n] = bisect_right(starts, moment.start) - 1
     missing = [n for n, position in enumerate(found) if position < 0][:MOST_FAULTS]
+    if settings.in_part:
+        note_left_out(part.table.name, "period", [part.labels[n] for n in missing])
+        return np.array(found, int)[part.which]
     numbers.faults += [
         f"{part.place(n)}: the problem has no period {part.labels[n][:60]!r}" for n in missing
     ]

@@ -1,5 +1,7 @@
 """A plant's plan from a table with a row for each lot, in running order."""
 
+import numpy as np
+
 from lotwise.core.dynamic.plan import Lot, LotPlan
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.plant.problem import PlantProblem
@@ -22,17 +24,19 @@ def read_lots(table: Table, problem: PlantProblem, settings: Settings) -> LotPla
     require([table], ["period", "quantity"], settable=False)
     table.note_unused({"machine", "item", "period", "quantity", "arrives"})
     numbers = Numbers(table, [table.named["quantity"]], settings.decimal)
-    items = label_positions(table, "item", problem.items, numbers)
-    periods = lot_table.period_positions(Labelled(table, items), problem.base, settings, numbers)
+    items = label_positions(table, "item", problem.items, numbers, settings.in_part)
+    periods = lot_table.period_positions(
+        Labelled(table, np.maximum(items, 0)), problem.base, settings, numbers
+    )
     machines: list[str | None] = [None] * len(items)
     if "machine" in table.named:
-        machines = [
-            problem.machines[m]
-            for m in label_positions(table, "machine", problem.machines, numbers)
-        ]
+        found = label_positions(table, "machine", problem.machines, numbers, settings.in_part)
+        machines = [problem.machines[m] for m in found]
+        items = np.where(found < 0, -1, items)
     quantities = numbers.read_all(table.named["quantity"], "quantity")
     raise_faults(numbers.faults)
     return LotPlan(
         Lot(problem.items[i], problem.periods[t], quantity, machine=machine)
         for i, t, quantity, machine in zip(items, periods, quantities, machines)
+        if i >= 0 and t >= 0
     )

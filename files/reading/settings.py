@@ -38,6 +38,7 @@ class Settings:
     ignore: Sequence[str] = ()
     missing_changeover: str | None = None
     once: bool = False  # A table of runs is a run list from today on, and not a wheel.
+    in_part: bool = False  # A schedule's rows whose labels the problem lacks are left out.
 
     def __post_init__(self) -> None:
         for name, kind in _KINDS.items():

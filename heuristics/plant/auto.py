@@ -8,6 +8,7 @@ import numpy as np
 from lotwise.core.dynamic.problem import untouched_stock
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.options import Count
+from lotwise.core.plant.lots import lots_of
 from lotwise.core.plant.problem import PlantProblem, least_stock
 from lotwise.core.search import Outcome, OutOfTime, Search
 from lotwise.core.tolerances import SLACK
@@ -189,9 +190,23 @@ class _Stages:
             model_search.solve_whole(self.model, self.best, seconds)
 
 
+def model_bound(problem: PlantProblem, search: Search) -> float:
+    """A bound on every plan, from as much of the model as the time allows."""
+    best = Best(problem, search)
+    best.prove(quick_bound(problem))
+    model = model_search.build(problem, search)
+    if model and choices(problem) <= tuned.SMALL_MODEL:
+        model_search.solve_whole(model, best, search.remaining, mip_max_nodes=tuned.MOST_NODES)
+    elif search.remaining:
+        model_search.relax(model, best, search)
+    return best.bound
+
+
 def _with_quick_bound(problem: PlantProblem, search: Search) -> Best:
     _require_routes(problem)
     best = Best(problem, search)
+    if search.start:
+        best.offer(lots_of(problem, search.start))
     with search.stage("quick bound"):
         seconds = np.clip(tuned.QUICK_BOUND_SHARE * search.remaining, *tuned.QUICK_BOUND_SECONDS)
         best.prove(quick_bound(problem, float(seconds)))

@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from lotwise.core.plant.lots import lots_of
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
 from lotwise.heuristics.plant import parameters as tuned
@@ -29,6 +30,8 @@ class Generations:
         self.kept: list[PricedPlan] = []  # The best first.
         self.pace = 0.0  # Seconds for one more move in each walk.
         best.offer(self.first)
+        own = search.take_start()
+        self.untried = [PricedPlan(lots_of(problem, own), math.inf)] if own else []
 
     def run(self, moves: float, seconds: float = math.inf, counted: bool = False) -> None:
         """For this many moves in each walk together, or this many seconds, whichever is less.
@@ -71,6 +74,8 @@ class Generations:
         search = self.search
         began = search.elapsed
         parents = [self._parent(share_left) for _ in range(size)]
+        if self.untried:  # The user's plan gets a walk, even if it does not work.
+            parents[-1] = self.untried.pop()
         planned = [self._walk(parent, int(length), share_left) for parent in parents]
         if self.best.lots is None:
             planned[0] = replace(planned[0], strict=True)

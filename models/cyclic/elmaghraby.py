@@ -9,6 +9,7 @@ from lotwise.core.cyclic import periods
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.values import positive
+from lotwise.models.origin import built_from
 
 MOST_ENTRIES = 300_000  # Items times periods: a few seconds of building.
 
@@ -52,11 +53,13 @@ def elmaghraby_model(
     basic_period: float | None = None,
     *,
     warm_start: Sequence[int] | None = None,
+    labels: bool = False,
 ) -> pyo.ConcreteModel:
     """Can each item be given a first period so that no period is overfull? Use `solve_model`.
 
     `starts_in[item, j]` is 1 if the item is first made in period j, counted from 0. Loads are
-    shares of the basic period.
+    shares of the basic period. As a shortcut, of the timelines that differ only by a shift in time,
+    the model has one.
 
     Args:
         problem: A cyclic problem.
@@ -64,6 +67,7 @@ def elmaghraby_model(
         basic_period: The length of a period. Without it, the model finds the shortest that fits, as
             `model.basic_period`.
         warm_start: A first period for each item, to try first.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
     k = periods.whole_numbers(problem, multipliers, "multipliers")
     count = periods.period_count(k)
@@ -110,8 +114,8 @@ def elmaghraby_model(
     if warm_start is not None:
         first = dict(zip(problem.items, shifted_offsets(k, warm_start)))
         for item, j in model.choice:
-            model.starts_in[item, j].value = int(j == first[item])
-    return model
+            model.starts_in[item, j].value = 1 if j == first[item] else 0
+    return built_from(model, "elmaghraby_model", problem, k=k, reference=reference)
 
 
 def add_basic_period(

@@ -23,9 +23,12 @@ from lotwise.core.search import Search
 from lotwise.core.tolerances import PROOF
 from lotwise.core.values import Ints
 from lotwise.models.cyclic import symmetry
+from lotwise.models.naming import Model, list_together
+from lotwise.models.origin import built_from
 from lotwise.models.solver import Solver
 
 MOST_ENTRIES = 400_000  # HiGHS was not seen to finish even the first node of a larger model.
+SUMS = ("holding_adds_up", "factor_adds_up", "paced_adds_up")
 # These proofs take many small nodes, so each is kept light.
 OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -66,10 +69,12 @@ def basic_period_model(
     *,
     ceiling: float | None = None,
     warm_start: Sequence[int] | None = None,
+    labels: bool = False,
 ) -> pyo.ConcreteModel:
     """Bomberger's problem: one period holds a lot of every item. Use `solve_periods`.
 
-    `chosen[item, k, 0]` is 1 for the item's multiplier k.
+    `chosen[item, k, 0]` is 1 for the item's multiplier k. The objective is in shares of `ceiling`,
+    which is also the model's shortcut.
 
     Args:
         problem: A cyclic problem.
@@ -77,9 +82,12 @@ def basic_period_model(
         ceiling: A cost that is known to be reachable; by default the common cycle's. Choices that
             must cost more are left out.
         warm_start: Multipliers to try first.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
     policy = checked("policy", policy, Policy)
-    return bomberger_model(_ungrouped(problem), policy, ceiling, warm_start, Search())
+    model = bomberger_model(_ungrouped(problem), policy, ceiling, warm_start, Search())
+    list_together(model, "sums", SUMS)
+    return built_from(model, "basic_period_model", problem)
 
 
 def bomberger_model(
@@ -108,10 +116,13 @@ def extended_basic_period_model(
     *,
     ceiling: float | None = None,
     warm_start: tuple[Sequence[int], Sequence[int]] | None = None,
+    labels: bool = False,
 ) -> pyo.ConcreteModel:
     """Choose multipliers and first periods so that no period is overfull. Use `solve_periods`.
 
     `chosen[item, k, j]` is 1 if the item is made every k periods from period j, counted from 0.
+    The objective is in shares of `ceiling`, which is a shortcut. So is `in_order_of_appearance`,
+    which leaves out the choices that only renumber the periods.
 
     Args:
         problem: A cyclic problem.
@@ -119,12 +130,15 @@ def extended_basic_period_model(
         ceiling: A cost that is known to be reachable; by default the common cycle's. Choices that
             must cost more are left out.
         warm_start: Multipliers and first periods to try first.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
-    problem = _ungrouped(problem)
+    wanted = _ungrouped(problem)
     horizon = checked("horizon", horizon, Count)
     if horizon > periods.MOST_PERIODS:
         raise InputError(f"horizon must be at most {periods.MOST_PERIODS:,}, not {horizon:,}.")
-    return horizon_model(problem, horizon, ceiling, warm_start, Search())
+    model = horizon_model(wanted, horizon, ceiling, warm_start, Search())
+    list_together(model, "sums", SUMS)
+    return built_from(model, "extended_basic_period_model", problem)
 
 
 def horizon_model(
@@ -143,6 +157,7 @@ def horizon_model(
     options = (divisors[load * divisors <= 1] for load in problem.load)
     model = _period_model("Extended basic period", problem, options, horizon, span, ceiling, search)
     order = np.argsort(-problem.load * longest, kind="stable").tolist()
+    model.order = order
     symmetry.break_symmetry(model, [problem.items[i] for i in order], search)
     # If a prime divides every multiplier, merging that many periods gives the same schedule.
     model.no_common_factor = pyo.Constraint(
@@ -196,7 +211,7 @@ def _period_model(
             paces[item, k] = low / min(high, longest[i] / k), low / max(low, shortest[i] / k)
     row = {item: i for i, item in enumerate(problem.items)}
 
-    model = pyo.ConcreteModel(name)
+    model = Model(name)
     model.item = pyo.Set(initialize=problem.items)
     model.period = pyo.RangeSet(0, horizon - 1)
     model.option = pyo.Set(initialize=list(paces), dimen=2)
@@ -250,10 +265,13 @@ def _period_model(
     model.cost = pyo.Objective(expr=model.setups + model.holding)
     model.holding_factor = pyo.Var()
     model.holding_paced = pyo.Var()
-    model.sums = pyo.ConstraintList()
-    model.sums.add(model.holding >= _weighted(holding, model.slowness))
-    model.sums.add(model.holding_factor == _weighted(holding, model.uses))
-    model.sums.add(model.holding_paced == _weighted(holding, model.uses_paced))
+    model.holding_adds_up = pyo.Constraint(expr=model.holding >= _weighted(holding, model.slowness))
+    model.factor_adds_up = pyo.Constraint(
+        expr=model.holding_factor == _weighted(holding, model.uses)
+    )
+    model.paced_adds_up = pyo.Constraint(
+        expr=model.holding_paced == _weighted(holding, model.uses_paced)
+    )
     model.tangents = pyo.ConstraintList()
     for option, (least, most) in paces.items():
         search.check_time()

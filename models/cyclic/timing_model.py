@@ -10,20 +10,26 @@ from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.search import Search
 from lotwise.core.tolerances import SLACK
 from lotwise.models.cyclic.timing import sequence_of
+from lotwise.models.origin import built_from
 from lotwise.models.solver import Solved, Solver
 
 
-def timing_model(problem: CyclicProblem, sequence: Iterable[object]) -> pyo.ConcreteModel:
+def timing_model(
+    problem: CyclicProblem, sequence: Iterable[object], *, labels: bool = False
+) -> pyo.ConcreteModel:
     """The best times for a given order of runs, as a quadratic model. Use `solve_timing`.
 
     It minimises the cost per cycle less `rate` times the cycle's length, which is Dinkelbach's way
     to minimise a ratio. `start[j]`, `covers[j]` and `cycle` are in multiples of `time_unit`;
-    `cycle_length` and `cost` are in the problem's units.
+    `cycle_length` and `cost` are in the problem's units. Each run starts from its item's least
+    stock. The model has no rows for the limits on lots.
 
     Args:
         problem: A cyclic problem.
         sequence: The item of each run, in order, such as `["A", "B", "A", "C"]`.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
+    given = problem
     problem = solvable(problem)
     runs = sequence_of(problem, sequence)
     unit = common_cycle_length(problem)
@@ -58,7 +64,7 @@ def timing_model(problem: CyclicProblem, sequence: Iterable[object]) -> pyo.Conc
     model.excess = pyo.Objective(
         expr=(model.cost_per_cycle - model.rate * model.cycle_length) / money
     )
-    return model
+    return built_from(model, "timing_model", given, items=runs.items.tolist())
 
 
 def solve_timing(model: pyo.ConcreteModel, *, time_limit: float | None = None) -> Solved:

@@ -12,6 +12,7 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.search import Search
 from lotwise.core.tolerances import ROUGH
 from lotwise.models.cyclic.elmaghraby import add_basic_period, distinct_offsets, shifted_offsets
+from lotwise.models.origin import Values, built_from
 
 SLACK = 1e-10  # Of a basic period, so that an exactly full machine counts as fitting.
 ALWAYS_PLACED = 100  # Items. So few take milliseconds, even when the time is up.
@@ -23,11 +24,13 @@ def vemuganti_model(
     basic_period: float | None = None,
     *,
     warm_start: Sequence[float] | None = None,
+    labels: bool = False,
 ) -> pyo.ConcreteModel:
     """Can equal lots at equal intervals be placed without overlap? Use `solve_model`.
 
     `start[item]` is when the item's first setup begins, in basic periods. Two items meet again
-    every gcd(k_i, k_j) periods, and must share that span.
+    every gcd(k_i, k_j) periods, and must share that span. As a shortcut, of the timelines that
+    differ only by a shift in time, the model has one.
 
     Args:
         problem: A cyclic problem.
@@ -35,6 +38,7 @@ def vemuganti_model(
         basic_period: The length of a period. Without it, the model finds the shortest that fits, as
             `model.basic_period`.
         warm_start: A start for each item, to try first.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
     k = periods.whole_numbers(problem, multipliers, "multipliers")
     multiplier = dict(zip(problem.items, k))
@@ -71,10 +75,21 @@ def vemuganti_model(
     model.machine_suffices = pyo.Constraint(expr=sum(busy[i] / multiplier[i] for i in busy) <= 1)
 
     if warm_start is not None:
-        start = dict(zip(problem.items, shifted_offsets(k, warm_start)))
-        for (i, j), span in common.items():
-            model.turns[i, j].set_value(math.floor((start[j] - start[i]) / span), True)
-    return model
+        values = values_of_starts(problem, k, warm_start)
+        for pair, turns in values["turns"].items():
+            model.turns[pair].set_value(turns, skip_validation=True)
+    return built_from(model, "vemuganti_model", problem, k=k, reference=reference)
+
+
+def values_of_starts(problem: CyclicProblem, k: Sequence[int], starts: Sequence[float]) -> Values:
+    """The variables' values, for setups that begin at these times."""
+    start = dict(zip(problem.items, shifted_offsets(k, starts)))
+    multiplier = dict(zip(problem.items, k))
+    turns = {
+        (i, j): math.floor((start[j] - start[i]) / math.gcd(multiplier[i], multiplier[j]))
+        for i, j in combinations(start, 2)
+    }
+    return {"start": start, "turns": turns}
 
 
 def starts(model: pyo.ConcreteModel) -> list[float]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lotwise.core.dynamic.netting import other_columns
-from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.plan import LotPlan, known_quantities
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
 from lotwise.core.dynamic.replay import broken_items, overloads, price
 from lotwise.core.errors import UndecidedError
@@ -91,6 +91,8 @@ class _Plan:
             self.made[items] = warm_start.quick_lots(problem.subset(items))
             search.record(price(problem, self.made), self.schedule)
         broken = broken_items(problem, self.made) | shared
+        own = search.take_start()
+        own_lots = known_quantities(problem, own) if own else None
 
         def keep(lots: Floats) -> None:
             self.made[part] = lots
@@ -108,6 +110,8 @@ class _Plan:
             if not shared and len(problem.items) > 1:
                 stage.logged = None  # One item's costs and bounds are not the problem's.
             milp = Milp(problem.subset(part), stage, keep, (self.unlimited[part], self.costs[part]))
+            if own_lots is not None:
+                milp.offer(own_lots[part])
             warm_start.prepare(milp)
             with milp.stage("whole model"):
                 found = milp.finish()

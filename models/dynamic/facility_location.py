@@ -6,10 +6,20 @@ import pyomo.environ as pyo
 from lotwise.core.dynamic.netting import batched_demand, net_demand
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
 from lotwise.core.search import Search
+from lotwise.models.naming import add_families, by_number
 
 SHORT_HORIZON = 12  # Up to here the full rows are few, so nothing is pooled.
 WIDEST_WINDOW = 40  # Lots seldom cover more periods, and each one more adds a row per cell.
 MOST_WITH_BACKORDERS = 60  # Their rows have no window, so longer horizons go without.
+# The indexes of each family: i is an item, and t a period.
+VARIABLES = {"serves": "itt", "early": "it", "pool": "it"}
+ROWS = {
+    "all_is_served": "it",
+    "served_by_a_setup": "itt",
+    "lot_holds_its_shares": "it",
+    "pool_balances": "it",
+    "backlog_balances": "it",
+}
 
 
 def tighten(model: pyo.ConcreteModel, problem: DynamicProblem, search: Search) -> None:
@@ -23,10 +33,10 @@ def tighten(model: pyo.ConcreteModel, problem: DynamicProblem, search: Search) -
     # A backlog is counted against plain demand, so safety stock and batches stay out of it.
     plain = net_demand(problem.replace(safety_stock=0)) if waits.any() else 0
     demands = np.where(waits[:, None], plain, batched_demand(problem))
-    model.serves = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    model.early = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    model.pool = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    model.tightening = pyo.ConstraintList()
+    for name in VARIABLES:
+        model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
+    add_families(model, ROWS)
+    model = by_number(model)
     for i, item in enumerate(problem.items):
         demand = {u: d for u, d in enumerate(demands[i].tolist()) if d}
         if demand and not waits[i]:
@@ -58,25 +68,26 @@ def _serve(
     search: Search,
 ) -> None:
     ahead, late = reach
-    add = model.tightening.add
     serves = model.serves
     pool = 0
     for u in demand:
         search.check_time()
         sources = range(max(u - ahead + 1, 0), min(u + late + 1, count))
         early = model.early[item, u] if u >= ahead else 0
-        add(sum(serves[item, t, u] for t in sources) + early == 1)
+        model.all_is_served[item, u] = sum(serves[item, t, u] for t in sources) + early == 1
         for t in sources:
-            add(serves[item, t, u] <= model.setup[item, t])
+            model.served_by_a_setup[item, t, u] = serves[item, t, u] <= model.setup[item, t]
     for t in range(count):
         search.check_time()
         served = sum(
             demand[u] * serves[item, t, u] for u in range(t - late, t + ahead) if u in demand
         )
-        add(model.make[item, t] >= served)
+        model.lot_holds_its_shares[item, t] = model.make[item, t] >= served
         if t + ahead < count:
             drawn = demand[t + ahead] * model.early[item, t + ahead] if t + ahead in demand else 0
-            add(model.pool[item, t] == pool + model.make[item, t] - served - drawn)
+            model.pool_balances[item, t] = (
+                model.pool[item, t] == pool + model.make[item, t] - served - drawn
+            )
             pool = model.pool[item, t]
 
 
@@ -92,5 +103,5 @@ def _count_backlog(
         backlog = model.backlog[item, t] if (item, t) in model.late else 0
         row = backlog == owed + joins - leaves
         if row is not True:
-            model.tightening.add(row)
+            model.backlog_balances[item, t] = row
         owed = backlog

@@ -11,13 +11,28 @@ from lotwise.core.dynamic.netting import batched_demand, demand_error
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
 from lotwise.core.errors import InputError
+from lotwise.core.options import Amount, checked
 from lotwise.core.search import Search
 from lotwise.core.tolerances import ROUNDING, SLACK
 from lotwise.core.values import Floats
-from lotwise.models.dynamic.facility_location import tighten
+from lotwise.models.dynamic import facility_location
+from lotwise.models.naming import Model, axis, by_number, list_together, use_labels
+from lotwise.models.origin import Values, built_from
 from lotwise.models.rational import fraction
 
 MOST_CELLS = 200_000  # Its Pyomo model then takes several GB.
+# The sets, variables and rows that are indexed by an item and a period.
+BY_CELL: tuple[str, ...] = (
+    "cell",
+    "late",
+    "batched",
+    "setup",
+    "make",
+    "stock",
+    "backlog",
+    "batches",
+)
+BY_CELL += ("stock_balances", "needs_setup", "minimum_lot", "whole_batches", "rest_is_stored")
 
 
 class _Cell(NamedTuple):
@@ -39,29 +54,43 @@ class _Cell(NamedTuple):
 
 
 def lot_sizing_model(
-    problem: DynamicProblem, *, warm_start: LotPlan | None = None
+    problem: DynamicProblem,
+    *,
+    warm_start: LotPlan | None = None,
+    labels: bool = False,
+    surplus: float = 0.0,
 ) -> pyo.ConcreteModel:
-    """The mixed-integer model of a dynamic problem, with every column. Use `solve_model`.
+    """The mixed-integer model of a dynamic problem, with every column. Give it to `lotwise.solve`.
 
-    `make`, `setup`, `stock` and `backlog` are indexed by the item's name and the period, counted
-    from 0. Facility-location rows tighten the stock balances. With a lead time, `stock` and
-    `backlog` are those of the period in which that period's lot arrives.
+    `make`, `setup`, `stock` and `backlog` are indexed by the item's name and the period.
+    Facility-location rows tighten the stock balances. With a lead time, `stock` and `backlog` are
+    those of the period in which that period's lot arrives.
+
+    Its shortcuts leave out plans that are poor for the unchanged problem. No lot is larger than all
+    that is still needed, rounded up, and none is made so late that it could not arrive.
 
     Args:
         problem: A dynamic problem.
         warm_start: A plan whose setups become the variables' first values.
+        labels: Index the periods by their labels. Otherwise they are counted from 0.
+        surplus: How much more of an item than is still needed a lot may hold.
     """
+    if not isinstance(problem, DynamicProblem):
+        raise InputError("lot_sizing_model takes a DynamicProblem. A plant has plant_model.")
     shifted, fixed_cost = in_making_time(problem)
-    model = tightened_model(shifted, Search())
+    model = tightened_model(shifted, Search(), labels, checked("surplus", surplus, Amount))
     model.cost.expr += fixed_cost
+    list_together(model, "tightening", facility_location.ROWS)
     if warm_start is not None:
         set_lots(model, shifted, warm_start.quantities(problem)[:, : shifted.shape[1]])
-    return model
+    return built_from(model, "lot_sizing_model", problem)
 
 
-def tightened_model(problem: DynamicProblem, search: Search) -> pyo.ConcreteModel:
-    model = balance_model(problem, stock_floor(problem), search)
-    tighten(model, problem, search)
+def tightened_model(
+    problem: DynamicProblem, search: Search, labels: bool = False, surplus: float = 0.0
+) -> pyo.ConcreteModel:
+    model = balance_model(problem, stock_floor(problem), search, labels=labels, surplus=surplus)
+    facility_location.tighten(model, problem, search)
     return model
 
 
@@ -74,7 +103,12 @@ def check_size(problem: DynamicProblem) -> None:
 
 
 def balance_model(
-    problem: DynamicProblem, floor: Floats, search: Search, exact: bool = False
+    problem: DynamicProblem,
+    floor: Floats,
+    search: Search,
+    exact: bool = False,
+    labels: bool = False,
+    surplus: float = 0.0,
 ) -> pyo.ConcreteModel:
     """The plain formulation. `floor` is the least closing stock, -inf where demand may wait.
 
@@ -82,8 +116,9 @@ def balance_model(
     """
     check_size(problem)
     number = fraction if exact else float
-    largest = largest_lots(problem, floor, exact)
-    model = _components(problem)
+    largest = largest_lots(problem, floor, exact, surplus)
+    named = _components(problem, labels)
+    model = by_number(named)
     costs: list[Any] = []
     busy: list[list[Any]] = [[] for _ in problem.periods]
     columns = [getattr(problem, column) for column in _Cell._fields[:-2]]
@@ -99,15 +134,15 @@ def balance_model(
         search.check_time()
         if capacity < math.inf:
             model.within_capacity[t] = sum(busy[t]) <= number(capacity)
-    model.cost = pyo.Objective(expr=sum(costs))
-    return model
+    named.cost = pyo.Objective(expr=sum(costs))
+    return named
 
 
-def _components(problem: DynamicProblem) -> pyo.ConcreteModel:
+def _components(problem: DynamicProblem, labels: bool) -> pyo.ConcreteModel:
     """The sets, variables and constraints, all still empty, so that filling them can be stopped."""
-    model = pyo.ConcreteModel("Lot sizing")
+    model = Model("Lot sizing")
     model.item = pyo.Set(initialize=problem.items)
-    model.period = pyo.RangeSet(0, problem.shape[1] - 1)
+    model.period = pyo.Set(initialize=problem.periods if labels else range(problem.shape[1]))
     model.cell, model.late, model.batched = (pyo.Set(dimen=2) for _ in range(3))
     model.setup = pyo.Var(model.cell, domain=pyo.Binary)
     model.make = pyo.Var(model.cell, domain=pyo.NonNegativeReals)
@@ -118,6 +153,10 @@ def _components(problem: DynamicProblem) -> pyo.ConcreteModel:
         model.add_component(name, pyo.Constraint(model.cell))
     model.whole_batches = pyo.Constraint(model.batched)
     model.within_capacity = pyo.Constraint(model.period)
+    if labels:
+        indexes = dict.fromkeys(BY_CELL, "it") | {"within_capacity": "t"}
+        indexes |= facility_location.VARIABLES | facility_location.ROWS
+        use_labels(model, {"t": axis(problem.periods)}, indexes)
     return model
 
 
@@ -152,7 +191,9 @@ def _add_cell(
     return costs, [data.unit_time * make, data.setup_time * setup], after
 
 
-def largest_lots(problem: DynamicProblem, floor: Floats, generous: bool = False) -> Floats:
+def largest_lots(
+    problem: DynamicProblem, floor: Floats, generous: bool = False, surplus: float = 0.0
+) -> Floats:
     """No optimal lot needs to be larger than all that is still to be made, rounded up.
 
     `generous` adds a margin, so that the rounding of these sums cuts off no exact solution.
@@ -161,8 +202,8 @@ def largest_lots(problem: DynamicProblem, floor: Floats, generous: bool = False)
     demand = batched_demand(problem)
     onward = np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
     onward = np.where((floor < 0).any(axis=1, keepdims=True), onward[:, :1], onward)
-    error = demand_error(problem)[:, -1:]
-    largest = np.maximum(onward * margin + 4 * error * generous, problem.min_lot)
+    error = 4 * demand_error(problem)[:, -1:] if generous else 0
+    largest = np.maximum(onward * margin + error, problem.min_lot) + surplus
     batch = np.where(problem.lot_multiple > 0, problem.lot_multiple, 1)
     shrunk = 1 if generous else 1 - ROUNDING
     whole = np.ceil(largest / batch * shrunk) * batch * margin
@@ -173,14 +214,25 @@ def largest_lots(problem: DynamicProblem, floor: Floats, generous: bool = False)
     return np.minimum(largest, fitting)
 
 
+def by_cell(problem: DynamicProblem, table: Floats) -> dict[tuple[str, int], float]:
+    """The entries that are not 0."""
+    return {(problem.items[i], t): float(table[i, t]) for i, t in np.argwhere(table).tolist()}
+
+
+def whole_numbers(problem: DynamicProblem, made: Floats) -> Values:
+    """The values of all the integer variables."""
+    batch = np.where(problem.lot_multiple > 0, problem.lot_multiple, np.inf)
+    return {
+        "setup": by_cell(problem, np.where(made > 0, 1, 0)),
+        "batches": by_cell(problem, np.round(made / batch)),
+    }
+
+
 def set_lots(model: pyo.ConcreteModel, problem: DynamicProblem, made: Floats) -> None:
-    """Give the whole-number variables a plan's values."""
-    for i, item in enumerate(problem.items):
-        for t, lot in enumerate(made[i].tolist()):
-            model.setup[item, t].value = int(lot > 0)
-            batch = problem.lot_multiple[i, t]
-            if batch:
-                model.batches[item, t].value = round(lot / batch)
+    """Give the whole-number variables a plan's values, whether or not the plan works."""
+    for name, values in whole_numbers(problem, made).items():
+        for index, variable in getattr(by_number(model), name).items():
+            variable.value = round(values.get(index, 0))
 
 
 def model_lots(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,11 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, untouched_stock
 from lotwise.core.errors import InputError, UndecidedError
 from lotwise.core.search import Outcome, OutOfTime, Search
+from lotwise.core.values import Floats
 from lotwise.models.dynamic.arcs import arcs
 from lotwise.models.dynamic.wagner_whitin import lots_from_setups
+from lotwise.models.naming import axis, by_number, use_labels
+from lotwise.models.origin import built_from
 from lotwise.models.solver import Solver
 
 MOST_ARCS = 600_000  # About 1 GB as a Pyomo model.
@@ -32,16 +36,21 @@ def unavoidable_holding(problem: DynamicProblem) -> float:
 
 
 def shortest_path_model(
-    problem: DynamicProblem, *, warm_start: LotPlan | None = None
+    problem: DynamicProblem, *, warm_start: LotPlan | None = None, labels: bool = False
 ) -> pyo.ConcreteModel:
-    """Wagner and Whitin's problem as a shortest path. Use `solve_model`.
+    """Wagner and Whitin's problem as a shortest path. Give it to `lotwise.solve`.
 
-    `flow[item, t, u]` is 1 if a lot in period t covers periods t to u - 1, counted from 0. The
-    flows are binary, so that added constraints keep their meaning.
+    `flow[item, t, u]` is 1 if a lot in period t lasts until period u begins. The flows are binary,
+    so that added constraints keep their meaning.
+
+    Its shortcut is Wagner and Whitin's own: each lot is exactly the net demand of some whole
+    periods. For a rule that needs other lots, use `lot_sizing_model`.
 
     Args:
         problem: A dynamic problem without limits on lots, stock or capacity.
         warm_start: A plan whose setups give the first path.
+        labels: Index the periods by their labels, with "end" after the last. Otherwise they are
+            counted from 0.
     """
     require_columns(problem, CLASSICAL, "The shortest-path model")
     given = problem
@@ -49,19 +58,27 @@ def shortest_path_model(
     items, last = problem.shape
     _check_size(items * last * (last + 1) // 2)
     costs = {(item, t, u): cost for item, t, u, cost in arcs(problem)}
-    model = _network(problem, costs, pyo.Binary, Search())
+    model = _network(problem, costs, pyo.Binary, Search(), labels)
+    flow = by_number(model).flow
     model.cost = pyo.Objective(
         expr=fixed_cost
         + unavoidable_holding(problem)
-        + sum(c * model.flow[arc] for arc, c in costs.items())
+        + sum(c * flow[arc] for arc, c in costs.items())
     )
     if warm_start is not None:
-        model.flow.set_values(dict.fromkeys(costs, 0))
-        for item, made in zip(problem.items, warm_start.quantities(given)[:, :last]):
-            nodes = sorted({0, last, *np.flatnonzero(made).tolist()})
-            for t, u in zip(nodes, nodes[1:]):
-                model.flow[item, t, u].value = 1
-    return model
+        path = path_of(problem, warm_start.quantities(given)[:, :last])
+        for arc in costs:
+            flow[arc].value = 1 if arc in path else 0
+    return built_from(model, "shortest_path_model", given)
+
+
+def path_of(problem: DynamicProblem, made: Floats) -> set[Arc]:
+    """The arcs from each of these lots to its item's next."""
+    path = set()
+    for item, lots in zip(problem.items, made):
+        nodes = sorted({0, len(lots), *np.flatnonzero(lots).tolist()})
+        path |= {(item, t, u) for t, u in pairwise(nodes)}
+    return path
 
 
 def _check_size(count: int) -> None:
@@ -73,13 +90,19 @@ def _check_size(count: int) -> None:
 
 
 def _network(
-    problem: DynamicProblem, costs: Costs, domain: Any, search: Search
+    problem: DynamicProblem, costs: Costs, domain: Any, search: Search, labels: bool = False
 ) -> pyo.ConcreteModel:
-    model = pyo.ConcreteModel("Wagner-Whitin shortest path")
-    model.item = pyo.Set(initialize=problem.items)
-    model.node = pyo.RangeSet(0, problem.shape[1] - 1)
-    model.arc = pyo.Set(dimen=3)
-    model.flow = pyo.Var(model.arc, domain=domain)
+    count = problem.shape[1]
+    named = pyo.ConcreteModel("Wagner-Whitin shortest path")
+    named.item = pyo.Set(initialize=problem.items)
+    named.node = pyo.Set(initialize=problem.periods if labels else range(count))
+    named.arc = pyo.Set(dimen=3)
+    named.flow = pyo.Var(named.arc, domain=domain)
+    named.flow_is_kept = pyo.Constraint(named.item, named.node)
+    if labels:
+        indexes = {"arc": "itt", "flow": "itt", "flow_is_kept": "it"}
+        use_labels(named, {"t": axis(problem.periods, end=count)}, indexes)
+    model = by_number(named)
     leaving = defaultdict(list)
     entering = defaultdict(list)
     for item, t, u in costs:
@@ -88,11 +111,11 @@ def _network(
         flow = model.flow[item, t, u]
         leaving[item, t].append(flow)
         entering[item, u].append(flow)
-    model.flow_is_kept = pyo.Constraint(model.item, model.node)
     for node, flows in leaving.items():
         search.check_time()
-        model.flow_is_kept[node] = sum(flows) - sum(entering[node]) == int(node[1] == 0)
-    return model
+        is_first = node[1] == 0
+        model.flow_is_kept[node] = sum(flows) - sum(entering[node]) == (1 if is_first else 0)
+    return named
 
 
 def shortest_path(problem: DynamicProblem, search: Search) -> Outcome:

@@ -1,21 +1,24 @@
 """A plant's model in the course of being solved: plans into its columns and out again."""
 
-from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lotwise.core.plant.lots import Lots, in_order, setups_of
-from lotwise.core.plant.problem import PlantProblem, first_items
+from lotwise.core.plant.lots import Lots
+from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
 from lotwise.core.values import Floats, Ints
 from lotwise.models.highs import run_highs
+from lotwise.models.origin import Values
 from lotwise.models.plant.model import built
+from lotwise.models.plant.parts import VARIABLES
 from lotwise.models.plant.quantities import best_quantities, cleaned
+from lotwise.models.plant.schedules import SOLUTION, lots_in, whole_numbers
 from lotwise.models.program import Answer, Program
 from lotwise.models.solver import Solver
+from lotwise.models.solver_choice import run_chosen
 
 SOLVING_SHARE = 0.97  # Of the time. The rest is for the plan's quantities.
 LEAST_FOR_QUANTITIES = 0.2  # Seconds.
@@ -45,18 +48,16 @@ class PlantMilp:
         def columns(family: Any) -> dict[Any, int]:
             return {index: solver.column(variable) for index, variable in family.items()}
 
-        self.make = columns(model.make)
-        self.setup = columns(model.setup)
-        self.change = columns(model.change)
-        self.tokens = list(columns(model.token).values())
-        choices = [(m, i, j, t, column) for (m, i, j, t), column in self.change.items()]
-        choices += [(m, i, i, t, column) for (m, i, t), column in self.setup.items()]
+        self.is_one_batch = model.is_one_batch
+        self.columns = {name: columns(model.component(name)) for name in VARIABLES}
+        choices = [(m, i, j, t, column) for (m, i, j, t), column in self.columns["change"].items()]
+        choices += [(m, i, i, t, column) for (m, i, t), column in self.columns["setup"].items()]
         self.choices = Choices(*np.array(choices, int).reshape(-1, len(Choices._fields)).T)
 
     def relaxation(self, seconds: float) -> Answer:
         """Without the rows against separate loops, which double its size and add little."""
         program = self.program
-        is_token = np.isin(program.columns, self.tokens)
+        is_token = np.isin(program.columns, list(self.columns["token"].values()))
         tokens_before = np.append(0, is_token.cumsum())
         has_token = np.diff(tokens_before[program.starts]) > 0
         loosened = replace(
@@ -77,7 +78,7 @@ class PlantMilp:
         search = Search(seconds)
         values = {} if start is None else self._values(start)
         program = self.program if free is None else self._fixed_outside(free, values)
-        answer = run_highs(program, SOLVING_SHARE * search.remaining, values, **options)
+        answer = run_chosen(program, SOLVING_SHARE * search.remaining, values, **options)
         if answer.values is None:
             return answer, None
         lots = self._lots(answer.values)
@@ -96,49 +97,17 @@ class PlantMilp:
         return replace(self.program, lower=lower, upper=upper)
 
     def _values(self, lots: Lots) -> dict[int, float]:
-        """Of every setup and changeover in this plan, by column."""
-        setups = setups_of(self.problem, lots)
-        values = dict.fromkeys(self.choices.column.tolist(), 0.0)
-        paid = np.array([*lots.routes, setups.before]).T[setups.paid]
-        for m, i, t, before in paid.tolist():
-            if self.problem.carry_over:
-                values[self.change[m, before, i, t]] += 1
-            else:
-                values[self.setup[m, i, t]] += 1
-        return values
+        """Of every whole number in this plan, by column."""
+        return {
+            column: values.get(index, 0)
+            for name, values in whole_numbers(self.problem, lots, self.is_one_batch).items()
+            for index, column in self.columns[name].items()
+        }
 
-    def _lots(self, values: Floats) -> Lots:
-        """With the right setups. How a period's quantity is split among runs is left to the LP."""
-        if self.problem.carry_over:
-            rows = self._sequenced_lots(values)
-        else:
-            chosen = [cell for cell, column in self.setup.items() if round(values[column])]
-            rows = [(*cell, values[self.make[cell]]) for cell in chosen]
-        return in_order(self.problem, *np.array(rows).reshape(-1, 4).T)
-
-    def _sequenced_lots(self, values: Floats) -> list[tuple[int, int, int, float]]:
-        successors: dict[Any, list[int]] = defaultdict(list)
-        for (m, i, j, t), column in self.change.items():
-            successors[m, i, t] += [j] * round(values[column])
-        rows = []
-        for m, item in enumerate(first_items(self.problem)):
-            for t in range(len(self.problem.periods)):
-                walk = _euler_path(item, successors, m, t)
-                visits = Counter(walk)
-                makeable = [i for i in walk if (m, i, t) in self.make]
-                rows += [(m, i, t, values[self.make[m, i, t]] / visits[i]) for i in makeable]
-                item = walk[-1]
-        return rows
-
-
-def _euler_path(first: int, successors: dict[Any, list[int]], m: int, t: int) -> list[int]:
-    """Hierholzer's walk along all of one machine's changes in a period. It uses them up."""
-    stack = [first]
-    path = []
-    while stack:
-        onward = successors[m, stack[-1], t]
-        if onward:
-            stack.append(onward.pop())
-        else:
-            path.append(stack.pop())
-    return path[::-1]
+    def _lots(self, solution: Floats) -> Lots:
+        numbers = solution.tolist()
+        values: Values = {
+            name: {index: numbers[column] for index, column in self.columns[name].items()}
+            for name in SOLUTION
+        }
+        return lots_in(self.problem, values, self.is_one_batch)

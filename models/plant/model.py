@@ -8,52 +8,78 @@ import pyomo.environ as pyo
 
 from lotwise.core.dynamic.problem import stock_ceiling, untouched_stock
 from lotwise.core.errors import InputError
+from lotwise.core.options import Amount, checked
 from lotwise.core.plant.problem import PlantProblem, least_stock
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
+from lotwise.models.naming import by_number, list_together
+from lotwise.models.origin import built_from
 from lotwise.models.plant.one_batch import OneBatchMachine, has_tighter_rows
+from lotwise.models.plant.parts import ALL_MACHINES, RULES, TIGHTENING, close_variables, empty_model
 from lotwise.models.plant.sequencing import Machine
 from lotwise.models.plant.size import MOST_CHOICES, choices
 
 # How far one tightening row looks ahead.
 MOST_COVERED = 6  # Demands.
 LONGEST_COVER = 25  # Periods.
-ALL_MACHINES = -1  # In place of a machine, in the index of a sum over them.
 
 
-def plant_model(problem: PlantProblem) -> pyo.ConcreteModel:
-    """The mixed-integer model of a plant, with every column. Use `solve_model`.
+def plant_model(
+    problem: PlantProblem, *, labels: bool = False, surplus: float = 0.0
+) -> pyo.ConcreteModel:
+    """The mixed-integer model of a plant, with every column. Give it to `lotwise.solve`.
 
-    Machines m, items i and j, and periods t are counted from 0. `make[m, i, t]` is a quantity, and
-    `stock[i, t]`, `backlog[i, t]` and `overtime[m, t]` are what they say. Without carry-over,
-    `setup[m, i, t]` is 1 for a lot. With it, `state[m, i, t]` is 1 if the period begins with that
-    item, and `change[m, i, j, t]` counts the changes from i to j. The item -1 stands for none.
+    `make[m, i, t]` is a quantity of item i on machine m in period t, and `stock[i, t]`,
+    `backlog[i, t]` and `overtime[m, t]` are what they say. Without carry-over, `setup[m, i, t]` is
+    1 for a lot. With it, `state[m, i, t]` is 1 if the period begins with that item, and
+    `change[m, i, j, t]` counts the changes from i to j. docs/mathematics.md names each row.
+
+    Its shortcuts leave out plans that are poor for the unchanged problem. No lot or run is larger
+    than all that is wanted of its item, rounded up. An item is visited only once in a period,
+    unless a detour through it can pay. A machine that makes one batch per period changes over at
+    most once in a period, and only to make a batch.
 
     Args:
         problem: A plant.
+        labels: Index by the problem's own names. The moment after the last period is then "end",
+            and a machine that is not set up has the item "none". Otherwise machines, items and
+            periods are counted from 0, and the item -1 stands for none.
+        surplus: How much more of an item than is needed may be made. Any surplus also lifts the
+            other shortcuts.
     """
-    return built(problem, Search())
+    if not isinstance(problem, PlantProblem):
+        raise InputError("plant_model takes a PlantProblem. PlantProblem(problem) makes one.")
+    model = built(problem, Search(), labels, checked("surplus", surplus, Amount))
+    list_together(model, "rules", RULES)
+    list_together(model, "tightening", TIGHTENING)
+    close_variables(model, problem)
+    return built_from(model, "plant_model", problem)
 
 
-def built(problem: PlantProblem, search: Search) -> pyo.ConcreteModel:
+def built(
+    problem: PlantProblem, search: Search, labels: bool = False, surplus: float = 0.0
+) -> pyo.ConcreteModel:
     """Raises `OutOfTime`."""
     _require_manageable(problem)
-    model = _variables()
+    named = empty_model(problem, labels)
     shortfall = problem.base.safety_stock - untouched_stock(problem.base)
-    model.wanted = np.maximum(shortfall, 0).max(axis=1)  # All that must be made of each item.
+    named.wanted = np.maximum(shortfall, 0).max(axis=1) + surplus  # Of each item, at most.
+    named.takes_shortcuts = not surplus
+    named.is_one_batch = named.takes_shortcuts and has_tighter_rows(problem)
+    named.entries = {}  # How often a machine is set up for an item in a period.
+    model = by_number(named)
     largest = _largest_lots(problem, model.wanted)
     costs = []
     for m in range(len(problem.machines)):
         costs += _machine(model, problem, m, largest, search)
-    is_tight = has_tighter_rows(problem)
     for i in range(len(problem.items)):
         search.check_time()
         costs += _stock_balance(model, problem, i)
-        if not is_tight:
+        if not model.is_one_batch:
             _tighten(model, problem, i)
     _warehouse(model, problem)
-    model.cost = pyo.Objective(expr=sum(costs))
-    return model
+    named.cost = pyo.Objective(expr=sum(costs))
+    return named
 
 
 def _require_manageable(problem: PlantProblem) -> None:
@@ -63,30 +89,6 @@ def _require_manageable(problem: PlantProblem) -> None:
             f"The plant's model may have {MOST_CHOICES:,} setups and changeovers to choose from, "
             f"and this has {count:,}. Use --method auto."
         )
-
-
-def _variables() -> Any:
-    """Each variable comes into being when a row first uses it."""
-
-    def family(domain: Any) -> pyo.Var:
-        return pyo.Var(pyo.Any, dense=False, domain=domain)
-
-    model = pyo.ConcreteModel("Plant")
-    model.make = family(pyo.NonNegativeReals)
-    model.stock = family(pyo.NonNegativeReals)
-    model.backlog = family(pyo.NonNegativeReals)
-    model.overtime = family(pyo.NonNegativeReals)
-    model.token = family(pyo.NonNegativeReals)  # A flow that rules out separate loops.
-    model.part = family(pyo.NonNegativeReals)  # Parts of a quantity, and running sums.
-    model.setup = family(pyo.Binary)
-    model.state = family(pyo.Binary)
-    model.stays = family(pyo.Binary)  # The machine keeps one item for the whole period.
-    model.change = family(pyo.NonNegativeIntegers)
-    model.batches = family(pyo.NonNegativeIntegers)
-    model.rules = pyo.ConstraintList()
-    model.tightening = pyo.ConstraintList()
-    model.entries = {}  # How often a machine is set up for an item in a period.
-    return model
 
 
 def _largest_lots(problem: PlantProblem, wanted: Floats) -> Floats:
@@ -111,7 +113,7 @@ def _machine(
     costs: list[Any] = []
     busy: list[list[Any]] = [[] for _ in periods]
     if problem.carry_over:
-        machine_type = OneBatchMachine if has_tighter_rows(problem) else Machine
+        machine_type = OneBatchMachine if model.is_one_batch else Machine
         machine = machine_type(model, problem, m, largest)
         machine.build(search)
         costs = machine.costs
@@ -127,7 +129,9 @@ def _machine(
                 _lot(model, problem, (m, i, t), largest)
         if problem.capacity[m, t] < math.inf:
             model.overtime[m, t].setub(problem.max_overtime[m, t])
-            model.rules.add(sum(busy[t]) - model.overtime[m, t] <= problem.capacity[m, t])
+            model.within_capacity[m, t] = (
+                sum(busy[t]) - model.overtime[m, t] <= problem.capacity[m, t]
+            )
             costs.append(problem.overtime_cost[m, t] * model.overtime[m, t])
     return costs
 
@@ -139,11 +143,11 @@ def _lot(model: Any, problem: PlantProblem, cell: tuple[int, int, int], largest:
     multiple = problem.lot_multiple[cell]
     least = max(problem.min_lot[cell], multiple)
     model.entries[cell] = setup
-    model.rules.add(make <= largest[cell] * setup)
+    model.needs_setup[cell] = make <= largest[cell] * setup
     if least:
-        model.rules.add(make >= least * setup)
+        model.minimum_lot[cell] = make >= least * setup
     if multiple:
-        model.rules.add(make == multiple * model.batches[*cell, 0])
+        model.whole_batches[cell] = make == multiple * model.batches[*cell, 0]
 
 
 def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
@@ -164,7 +168,7 @@ def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
             closing = closing - model.backlog[i, t]
         arriving = sum(model.make[m, i, t - lead_time] for m in makers if t >= lead_time)
         given = float(base.receipts[i, t] - base.demand[i, t])
-        model.rules.add(closing == opening + arriving + given)
+        model.stock_balances[i, t] = closing == opening + arriving + given
         opening = closing
     return costs
 
@@ -173,7 +177,7 @@ def _warehouse(model: Any, problem: PlantProblem) -> None:
     for t, capacity in enumerate(problem.warehouse_capacity.tolist()):
         if capacity < math.inf:
             used = sum(space * model.stock[i, t] for i, space in enumerate(problem.unit_space))
-            model.rules.add(used <= capacity)
+            model.within_warehouse[t] = used <= capacity
 
 
 def _tighten(model: Any, problem: PlantProblem, i: int) -> None:
@@ -188,7 +192,7 @@ def _tighten(model: Any, problem: PlantProblem, i: int) -> None:
     arriving = {}
     for t in range(horizon - lead_time):
         total = model.part[ALL_MACHINES, i, t, 0]
-        model.tightening.add(total == sum(model.entries[m, i, t] for m in makers))
+        model.setups_add_up[i, t] = total == sum(model.entries[m, i, t] for m in makers)
         arriving[t + lead_time] = total
 
     for k in range(lead_time, horizon):
@@ -206,7 +210,7 @@ def _tighten(model: Any, problem: PlantProblem, i: int) -> None:
             without_setup = without_setup + demand[u] * (1 - setups)
             if (i, u) in model.backlog:
                 supply = supply + model.backlog[i, u]
-            model.tightening.add(without_setup <= supply - float(untouchable))
+            model.demand_is_covered[i, k, u] = without_setup <= supply - float(untouchable)
             covered += 1
             if covered == MOST_COVERED:
                 break

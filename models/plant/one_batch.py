@@ -68,7 +68,6 @@ class OneBatchMachine(Machine):
     def _period(self, t: int) -> None:
         """The machine stays with its item or changes once, and then makes a batch or nothing."""
         model = self.model
-        add = model.rules.add
         entries: dict[int, Any] = dict.fromkeys(self.states, 0)
         exits: dict[int, Any] = dict.fromkeys(self.states, 0)
         for (i, j), (_, cost) in self.arcs.items():
@@ -77,14 +76,16 @@ class OneBatchMachine(Machine):
             exits[i] += change
             self.costs.append((cost + self.problem.setup_cost[0, j, t]) * change)
         for i in self.states:
-            add(model.state[0, i, t] == model.stays[0, i, t] + exits[i])
-            add(model.state[0, i, t + 1] == model.stays[0, i, t] + entries[i])
+            model.state_leaves[0, i, t] = model.state[0, i, t] == model.stays[0, i, t] + exits[i]
+            model.state_arrives[0, i, t] = (
+                model.state[0, i, t + 1] == model.stays[0, i, t] + entries[i]
+            )
         for i in self.items:
             model.entries[0, i, t] = entries[i]
             batch = model.batches[0, i, t, 0]
-            add(model.make[0, i, t] == self._multiple(i) * batch)
-            add(batch <= model.state[0, i, t + 1])
-            add(batch >= entries[i])
+            model.whole_batches[0, i, t] = model.make[0, i, t] == self._multiple(i) * batch
+            model.needs_setup[0, i, t] = batch <= model.state[0, i, t + 1]
+            model.minimum_lot[0, i, t] = batch >= entries[i]
 
     def _tighten(self, i: int, needed: Ints) -> None:
         """The n-th batch due from period k on is in stock, or has the machine by its date."""
@@ -100,7 +101,7 @@ class OneBatchMachine(Machine):
                     break
                 later_entries = sum(model.entries[0, i, t] for t in range(earliest + 1, date + 1))
                 supply = supply + model.state[0, i, earliest + 1] + later_entries
-                model.tightening.add(supply >= due_before + n + 1)
+                model.batch_is_covered[i, k, n] = supply >= due_before + n + 1
             made_so_far = model.part[0, i, k, 0]
-            model.tightening.add(made_so_far == made_before + model.batches[0, i, k, 0])
+            model.batches_add_up[i, k] = made_so_far == made_before + model.batches[0, i, k, 0]
             made_before = made_so_far

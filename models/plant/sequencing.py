@@ -15,11 +15,16 @@ from lotwise.core.search import Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats
 from lotwise.models.plant.detours import takes_detours
+from lotwise.models.plant.parts import ENDING, HEAD, INSIDE, PASSED_ON, TAIL
 
-# The last index of `batches`: the run that came into the period and ends, or the whole runs in it.
-ENDING = 0
-INSIDE = 1
 UNCOUNTED_RUNS = 2  # The first run may need no changeover, and the last need not be whole.
+
+
+def least_run(problem: PlantProblem, m: int, i: int) -> float:
+    """The minimum lot, rounded up to a whole multiple."""
+    least = float(problem.min_lot[m, i, 0])
+    multiple = float(problem.lot_multiple[m, i, 0])
+    return math.ceil(least / multiple - SLACK) * multiple if multiple else least
 
 
 class Machine:
@@ -34,7 +39,8 @@ class Machine:
         self.items = np.flatnonzero(problem.routes[m]).tolist()
         self.states = list(dict.fromkeys([*self.items, self.first]))
         self.arcs = self._allowed_changeovers()
-        self.visits = len(self.items) if takes_detours(problem, m) else 1  # To an item, per period.
+        may_revisit = takes_detours(problem, m) or not model.takes_shortcuts
+        self.visits = len(self.items) if may_revisit else 1  # To an item, in one period.
         self.costs: list[Any] = []
         self.busy: list[list[Any]] = [[] for _ in problem.periods]
 
@@ -64,7 +70,7 @@ class Machine:
             for i in self.items:
                 model.entries[m, i, t] = entries[i]
                 is_set_up = model.state[m, i, t] + entries[i]
-                model.rules.add(model.make[m, i, t] <= self.largest[i, t] * is_set_up)
+                model.needs_setup[m, i, t] = model.make[m, i, t] <= self.largest[i, t] * is_set_up
                 if i in with_lot_rules:
                     carried[i] = self._split_among_runs(i, t, carried[i])
         for i in with_lot_rules:
@@ -79,10 +85,7 @@ class Machine:
         return float(self.problem.lot_multiple[self.m, i, 0])
 
     def _least(self, i: int) -> float:
-        """The minimum lot, rounded up to a whole multiple."""
-        least = float(self.problem.min_lot[self.m, i, 0])
-        multiple = self._multiple(i)
-        return math.ceil(least / multiple - SLACK) * multiple if multiple else least
+        return least_run(self.problem, self.m, i)
 
     def _most_runs(self, t: int) -> int:
         """That can begin in one period: all but the last must be whole."""
@@ -102,7 +105,6 @@ class Machine:
         """One path of changes through the period. Gives the number of changes into each item."""
         model = self.model
         m = self.m
-        add = model.rules.add
         most = self._most_runs(t)
         entries: dict[int, Any] = dict.fromkeys(self.states, 0)
         exits: dict[int, Any] = dict.fromkeys(self.states, 0)
@@ -115,7 +117,7 @@ class Machine:
             entries[j] += change
             exits[i] += change
             token = model.token[m, i, j, t]
-            add(token <= most * change)
+            model.token_needs_change[m, i, j, t] = token <= most * change
             tokens_kept[j] += token
             tokens_kept[i] -= token
         never_changes = sum(model.stays[m, i, t] for i in self.states)
@@ -123,20 +125,19 @@ class Machine:
             before = model.state[m, i, t]
             after = model.state[m, i, t + 1]
             stays = model.stays[m, i, t]
-            add(before + entries[i] == exits[i] + after)
-            add(stays <= before)
-            add(stays <= after)
-            add(entries[i] >= after - stays)
-            add(entries[i] <= self.visits * (1 - never_changes))
+            model.state_is_kept[m, i, t] = before + entries[i] == exits[i] + after
+            model.stays_from_start[m, i, t] = stays <= before
+            model.stays_to_end[m, i, t] = stays <= after
+            model.new_item_is_entered[m, i, t] = entries[i] >= after - stays
+            model.visits_are_limited[m, i, t] = entries[i] <= self.visits * (1 - never_changes)
             # Each change uses up a token from the starting item, so there is no separate loop.
-            add(tokens_kept[i] >= entries[i] - most * (before - stays))
+            model.no_separate_loop[m, i, t] = tokens_kept[i] >= entries[i] - most * (before - stays)
         return entries
 
     def _split_among_runs(self, i: int, t: int, carried: Any) -> Any:
         """Gives what the run that leaves the period has made so far."""
         model = self.model
         m = self.m
-        add = model.rules.add
         largest = self.largest[i]
         before = model.state[m, i, t]
         stays = model.stays[m, i, t]
@@ -144,21 +145,21 @@ class Machine:
         begins = model.state[m, i, t + 1] - stays  # The run that leaves begins here.
         whole_runs = model.entries[m, i, t] - model.state[m, i, t + 1] + stays
 
-        head = model.part[m, i, t, 0]  # Made by the run that came in.
-        inside = model.part[m, i, t, 1]  # Made by whole runs.
-        tail = model.part[m, i, t, 2]  # Made by the run that begins and leaves.
-        passed_on = model.part[m, i, t, 3]  # So far, by a run that came in and leaves again.
-        add(model.make[m, i, t] == head + inside + tail)
-        add(head <= largest[t] * before)
-        add(inside <= largest[t] * whole_runs)
-        add(tail <= largest[t] * begins)
+        head = model.part[m, i, t, HEAD]
+        inside = model.part[m, i, t, INSIDE]
+        tail = model.part[m, i, t, TAIL]
+        passed_on = model.part[m, i, t, PASSED_ON]
+        model.parts_add_up[m, i, t] = model.make[m, i, t] == head + inside + tail
+        model.head_needs_state[m, i, t] = head <= largest[t] * before
+        model.inside_needs_runs[m, i, t] = inside <= largest[t] * whole_runs
+        model.tail_needs_start[m, i, t] = tail <= largest[t] * begins
 
         # A run need never be larger than all that is wanted, rounded up.
         rounded_up = model.wanted[i] + self._least(i) + self._multiple(i)
         largest_run = self._least(i) + min(largest[: t + 1].sum(), rounded_up)
         finished = carried + head - passed_on
-        add(passed_on <= largest_run * stays)
-        add(finished <= largest_run * ends)
+        model.passing_needs_stay[m, i, t] = passed_on <= largest_run * stays
+        model.finish_needs_end[m, i, t] = finished <= largest_run * ends
         self._keep_lot_rules(finished, ends, (i, t, ENDING))
         self._keep_lot_rules(inside, whole_runs, (i, t, INSIDE))
         return passed_on + tail
@@ -166,6 +167,8 @@ class Machine:
     def _keep_lot_rules(self, quantity: Any, runs: Any, key: tuple[int, int, int]) -> None:
         """So many runs make this quantity together."""
         i = key[0]
-        self.model.rules.add(quantity >= self._least(i) * runs)
+        self.model.minimum_run[self.m, *key] = quantity >= self._least(i) * runs
         if self._multiple(i):
-            self.model.rules.add(quantity == self._multiple(i) * self.model.batches[self.m, *key])
+            self.model.run_in_batches[self.m, *key] = (
+                quantity == self._multiple(i) * self.model.batches[self.m, *key]
+            )

@@ -25,14 +25,21 @@ def test_results_do_not_depend_on_the_workers():
 
 
 def test_a_local_dask_cluster(run):
-    from distributed import LocalCluster
+    from distributed import Client, LocalCluster
 
     line = ["compare", "zenon-3b", "--method", "milp,genetic", "-o", "iterations=3", "--json"]
     line += ["--seeds", 4]
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}
     with LocalCluster(n_workers=2, **settings) as cluster:
         remote = run(*line, "--scheduler", cluster.scheduler_address).json["results"]
+        with Client(cluster) as client:
+
+            def mine(problem):
+                return lotwise.LotPlan.from_quantities(problem, problem.demand)
+
+            own = lotwise.compare("zenon-3b", [mine], executor=client.get_executor())[0].result
     local = run(*line, "--jobs", 1).json["results"]
+    assert own.cost == lotwise.solve("zenon-3b", "lot-for-lot").cost
     assert [row["cost"] for row in remote] == [row["cost"] for row in local]
     assert all(row["cost"] for row in local) and len(local) == 8
 

@@ -61,7 +61,7 @@ def _run(
 def _lower_bound(problem: CyclicProblem, method: Method, search: Search) -> float:
     if method.slows:
         return bounds.slowed_bound(limits.without_limits(problem)) + limits.safety_cost(problem)
-    return search.known_bound
+    return search.known_bound or line_bound(problem, search.share(1))
 
 
 CYCLIC = Kind(

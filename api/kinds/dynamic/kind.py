@@ -60,10 +60,10 @@ def _with_lead_times(solve: Solve, problem: DynamicProblem, search: Search) -> O
     try:
         outcome = solve(shifted, search)
     except InfeasibleError as error:
-        later = (
-            " Periods here are those of making; each item's lead time later, its stock is short."
-        )
-        raise InfeasibleError(f"{error}{later * problem.uses('lead_time')}") from None
+        if not problem.uses("lead_time"):
+            raise
+        later = "Periods here are those of making; each item's lead time later, its stock is short."
+        raise InfeasibleError(f"{error} {later}") from None
     finally:
         search.fixed_cost = 0.0
         build = search.fallback

@@ -14,6 +14,7 @@ from lotwise.methods import Method
 from lotwise.models.plant.rounding import verify_rounded
 
 SECONDS_PER_CELL = 1e-5  # Kept back from the search, to list and replay the lots.
+BOUND_SECONDS = 10.0  # For the gap of a method that has no bound of its own.
 
 
 def _run(
@@ -28,9 +29,10 @@ def _run(
 
 
 def _lower_bound(problem: PlantProblem, method: Method, search: Search) -> float:
-    from lotwise.models.plant.bounds import quick_bound
+    from lotwise.heuristics.plant.auto import model_bound
 
-    return max(quick_bound(problem), search.known_bound)
+    seconds = min(search.remaining, BOUND_SECONDS)
+    return max(model_bound(problem, Search(seconds)), search.known_bound)
 
 
 PLANT = Kind(

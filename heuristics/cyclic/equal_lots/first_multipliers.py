@@ -1,6 +1,7 @@
 """Where a search over multipliers begins."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -34,7 +35,13 @@ def tcl_multipliers(problem: CyclicProblem, policy: Policy, count: int) -> list[
 def warm_multipliers(
     problem: CyclicProblem, start: Start, policy: Policy, count: int, search: Search
 ) -> list[Multipliers]:
-    """None for a cold start; otherwise from the TCL cycle times or the basic-period optimum."""
+    """Those of the user's wheel, if there is one, and then those that `start` asks for."""
+    own = []
+    wheel = search.take_start()
+    if wheel:
+        counts = Counter(run.item for run in wheel.runs)
+        runs = np.array([counts[item] or 1 for item in problem.items])
+        own.append(rounded(runs.max() / runs, policy))
     if start == "exact":
-        return [branch_and_bound(problem, search.share(0.3), policy).k]
-    return tcl_multipliers(problem, policy, count) if start == "tcl" else []
+        return [*own, branch_and_bound(problem, search.share(0.3), policy).k]
+    return own + tcl_multipliers(problem, policy, count) if start == "tcl" else own

@@ -10,6 +10,8 @@ from lotwise.core.cyclic.group_bound import group_bound
 from lotwise.core.cyclic.limits import cover_limits, without_limits
 from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.ranges import divisors, nearest_of, nearest_whole
+from lotwise.core.cyclic.replay import machine_order
+from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.cyclic.setups import cheapest_entries, setup_tables, typical_scale
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, Ints
@@ -36,6 +38,13 @@ class Start(NamedTuple):
 
 def start_of(problem: CyclicProblem, timing: Timing) -> Start:
     return Start(timing.items, timing.starts(problem) / timing.cycle_length, timing.cycle_length)
+
+
+def of_wheel(problem: CyclicProblem, wheel: CyclicSchedule) -> Start:
+    """The order of a user's wheel. Items that it lacks come last."""
+    items = [step.item for step in machine_order(problem, wheel)]
+    missing = sorted(set(range(len(problem))) - set(items))
+    return in_order(problem, np.array(items + missing))
 
 
 def in_order(problem: CyclicProblem, items: Ints) -> Start:

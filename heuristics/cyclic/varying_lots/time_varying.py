@@ -13,7 +13,7 @@ from lotwise.heuristics.cyclic.best_order import best_order
 from lotwise.heuristics.cyclic.simpler_wheels import Caps, Frontier, checked_caps
 from lotwise.heuristics.cyclic.varying_lots import first_sequences
 from lotwise.heuristics.cyclic.varying_lots import parameters as tuned
-from lotwise.heuristics.cyclic.varying_lots.dobson import dobson_timing
+from lotwise.heuristics.cyclic.varying_lots.dobson import dobson_timing, most_runs
 from lotwise.heuristics.cyclic.varying_lots.first_sequences import Start
 
 
@@ -61,6 +61,9 @@ def search_wheels(
     warm_start: bool = False,
 ) -> None:
     """Offers what it finds to the `frontier`."""
+    own = search.take_start()
+    if own:
+        frontier.offer(Outcome(own))
     if not problem.has_changeovers:
         with search.stage("common cycle"):
             frontier.offer(Outcome(rotation(problem, None, caps.shortest, caps.longest)))
@@ -75,6 +78,9 @@ def search_wheels(
         compile_first(search, walks.trial)
     with search.stage("annealing"):
         starts = _first_starts(problem, caps, frontier, warm_start)
+        if own and len(own.runs) + len(problem) <= most_runs(problem):
+            start = first_sequences.of_wheel(problem, own)
+            starts += [start] if len(start.items) <= caps.runs else []
         steps = search.steps(iterations, patience or tuned.PATIENCE * len(problem) ** 2)
         reserve = min(tuned.RESERVE_SECONDS * len(problem), search.remaining / 2)
         wheels = population.Population(problem, search, caps, frontier)

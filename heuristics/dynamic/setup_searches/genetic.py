@@ -47,6 +47,8 @@ def genetic(
 
     def evolve(item: Item, start: Floats, stage: Search) -> Iterator[Floats]:
         members = np.array(backward_shifts(item.demand)) > 0
+        if search.start:
+            members = np.vstack([members, start > 0])
         size = len(members)
         clock = _MutationClock(stage.rng, mutation_rate)
         breed = _one_pair if scheme == "one-pair" else _whole_population

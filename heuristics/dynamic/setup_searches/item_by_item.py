@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotwise.core.dynamic.netting import net_demand, unit_prices
-from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.plan import LotPlan, known_quantities
 from lotwise.core.dynamic.problem import DynamicProblem, untouched_stock
 from lotwise.core.search import Outcome, Search
 from lotwise.core.values import Floats
@@ -39,11 +39,18 @@ def item_by_item(
     start: Floats,
     improve: Callable[[Item, Floats, Search], Iterator[Floats]],
 ) -> Outcome:
-    """Give each item an equal share of the time. `improve` yields ever cheaper lots for it."""
+    """Give each item an equal share of the time. `improve` yields ever cheaper lots for it.
+
+    The setups of the user's own plan, if there is one, take the place of `start`.
+    """
     prices = unit_prices(problem.holding_cost, problem.unit_cost)
     constants = (problem.holding_cost * untouched_stock(problem)).sum(axis=1)
     items = list(map(Item, net_demand(problem), problem.setup_cost, prices, constants))
     made = np.array(start)
+    own = search.take_start()
+    if own:
+        for i, setups in enumerate(known_quantities(problem, own) > 0):
+            made[i] = items[i].lots(setups)
     total = sum(float(item.cost(lots)) for item, lots in zip(items, made))
     search.record(total, lambda: LotPlan.from_quantities(problem, made))
     for i, item in enumerate(items):

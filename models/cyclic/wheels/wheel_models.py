@@ -15,6 +15,8 @@ from lotwise.core.cyclic.problem import CyclicProblem, solvable
 from lotwise.core.cyclic.setups import free_repeats, setup_tables, typical_scale
 from lotwise.core.options import Count, checked
 from lotwise.core.values import Floats
+from lotwise.models.naming import Model, add_families, list_together
+from lotwise.models.origin import built_from
 
 Pairs = dict[tuple[str, str], float]
 
@@ -24,6 +26,17 @@ LONGEST_CYCLE = 1e4
 # Where the first tangents touch the squares. The solver adds more where they are needed.
 CYCLE_TANGENTS = np.geomspace(0.3, 10, 60)
 COVER_TANGENTS = np.geomspace(0.1, 4, 14)
+WHEEL_ROWS = (
+    "one_item_per_run",
+    "run_fits",
+    "change_leaves",
+    "change_enters",
+    "stock_balances",
+    "starts_at_least_stock",
+    "largest_lot",
+    "smallest_lot",
+    "made_at_least_once",
+)
 
 
 class Square(NamedTuple):
@@ -34,7 +47,7 @@ class Square(NamedTuple):
     used: Any
 
 
-def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
+def common_cycle_model(problem: CyclicProblem, *, labels: bool = False) -> pyo.ConcreteModel:
     """The best order in which to make every item once. Use `solve_wheel`.
 
     It is a travelling salesman's tour whose time matters as well as its cost, since long
@@ -43,7 +56,9 @@ def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
 
     Args:
         problem: A cyclic problem.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
+    given = problem
     model, time, cost = _wheel("Common cycle", problem, repeats=False)
     problem = model.problem
     items = problem.items
@@ -58,26 +73,32 @@ def common_cycle_model(problem: CyclicProblem) -> pyo.ConcreteModel:
 
     # Miller, Tucker and Zemlin's places rule out separate loops. The solver adds stronger cuts.
     model.place = pyo.Var(items[1:], bounds=(1, len(items) - 1))
-    model.one_loop = pyo.ConstraintList()
+    add_families(model, ["places_rise"])
     for a, b in cost:
         if items[0] not in (a, b):
             unless_it_follows = (len(items) - 1) * (1 - model.follows[a, b])
-            model.one_loop.add(model.place[b] >= model.place[a] + 1 - unless_it_follows)
+            model.places_rise[a, b] = model.place[b] >= model.place[a] + 1 - unless_it_follows
+    list_together(model, "one_loop", ["places_rise"])
     setups = sum(cost[pair] * model.follows[pair] for pair in cost)
-    return _priced(model, setups, [Square(1.0, model.cycle, 1)], CYCLE_TANGENTS)
+    _add_objective(model, setups, [Square(1.0, model.cycle, 1)], CYCLE_TANGENTS)
+    return built_from(model, "common_cycle_model", given)
 
 
-def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
+def wheel_model(problem: CyclicProblem, runs: int, *, labels: bool = False) -> pyo.ConcreteModel:
     """The best wheel with exactly so many runs, each from the least stock. Use `solve_wheel`.
 
     `makes[a, p]` is 1 if run p is of item a, and `covers[a, p]` is the time that its lot lasts, in
-    multiples of `time_unit`. The cycle is at most `runs` times the longest sensible common cycle.
+    multiples of `time_unit`. As shortcuts, run 0 is of the first item, and no lot lasts more than
+    `runs` times the longest sensible common cycle.
+
     HiGHS needs long for more than six or seven runs, so `exact` lists the sequences instead.
 
     Args:
         problem: A cyclic problem.
         runs: The number of runs.
+        labels: Changes nothing: items are always indexed by their names, and all else by numbers.
     """
+    given = problem
     model, time, cost = _wheel("Wheel", problem, repeats=True)
     problem = model.problem
     items = problem.items
@@ -96,29 +117,37 @@ def wheel_model(problem: CyclicProblem, runs: int) -> pyo.ConcreteModel:
     model.covers = pyo.Var(items, places, domain=pyo.NonNegativeReals)
     model.lasts = pyo.Var(items, places, domain=pyo.NonNegativeReals)  # The stock as run p starts.
     model.length = pyo.Var(places, domain=pyo.NonNegativeReals)  # Until the next run starts.
-    model.rules = pyo.ConstraintList()
-    add = model.rules.add
+    add_families(model, WHEEL_ROWS)
     for p in places:
         after = (p + 1) % runs
-        add(sum(model.makes[:, p]) == 1)
+        model.one_item_per_run[p] = sum(model.makes[:, p]) == 1
         making = sum(load[a] * model.covers[a, p] for a in items)
         setting_up = sum(time[pair] * model.change[*pair, p] for pair in time)
-        add(model.length[p] >= making + setting_up)
+        model.run_fits[p] = model.length[p] >= making + setting_up
         for a in items:
-            add(sum(model.change[a, :, p]) == model.makes[a, p])
-            add(sum(model.change[:, a, p]) == model.makes[a, after])
-            add(model.lasts[a, after] == model.lasts[a, p] + model.covers[a, p] - model.length[p])
-            add(model.lasts[a, p] <= longest * (1 - model.makes[a, p]))
-            add(model.covers[a, p] <= min(most[a], longest) * model.makes[a, p])
-            add(model.covers[a, p] >= least[a] * model.makes[a, p])
+            model.change_leaves[a, p] = sum(model.change[a, :, p]) == model.makes[a, p]
+            model.change_enters[a, p] = sum(model.change[:, a, p]) == model.makes[a, after]
+            model.stock_balances[a, p] = (
+                model.lasts[a, after] == model.lasts[a, p] + model.covers[a, p] - model.length[p]
+            )
+            model.starts_at_least_stock[a, p] = model.lasts[a, p] <= longest * (
+                1 - model.makes[a, p]
+            )
+            model.largest_lot[a, p] = (
+                model.covers[a, p] <= min(most[a], longest) * model.makes[a, p]
+            )
+            model.smallest_lot[a, p] = model.covers[a, p] >= least[a] * model.makes[a, p]
     for a in items:
-        add(sum(model.makes[a, :]) >= 1)
-    add(model.makes[items[0], 0] == 1)  # A wheel can be turned to begin with any run.
-    add(model.cycle == sum(model.length.values()))
+        model.made_at_least_once[a] = sum(model.makes[a, :]) >= 1
+    # A wheel can be turned to begin with any run.
+    model.first_item_first = pyo.Constraint(expr=model.makes[items[0], 0] == 1)
+    model.lengths_add_up = pyo.Constraint(expr=model.cycle == sum(model.length.values()))
     weight = dict(zip(items, problem.holding_factor / problem.holding_factor.sum()))
     squares = [Square(weight[a], model.covers[a, p], model.makes[a, p]) for a, p in model.covers]
     setups = sum(cost[pair] * model.change[*pair, p] for pair in cost for p in places)
-    return _priced(model, setups, squares, COVER_TANGENTS)
+    _add_objective(model, setups, squares, COVER_TANGENTS)
+    list_together(model, "rules", (*WHEEL_ROWS, "first_item_first", "lengths_add_up"))
+    return built_from(model, "wheel_model", given)
 
 
 def _wheel(name: str, problem: CyclicProblem, repeats: bool) -> tuple[Any, Pairs, Pairs]:
@@ -126,7 +155,7 @@ def _wheel(name: str, problem: CyclicProblem, repeats: bool) -> tuple[Any, Pairs
     problem = solvable(problem)
     require_no_conflict(problem)
     unit, money = typical_scale(problem)
-    model = pyo.ConcreteModel(name)
+    model = Model(name)
     model.problem = problem
     model.cycle = pyo.Var(bounds=(SHORTEST_CYCLE, None))
     model.time_unit = pyo.Param(initialize=unit)
@@ -144,8 +173,8 @@ def _wheel(name: str, problem: CyclicProblem, repeats: bool) -> tuple[Any, Pairs
     return model, time, cost
 
 
-def _priced(model: Any, setups: Any, squares: list[Square], points: Floats) -> Any:
-    """With the objective. Each square is a variable that lies above its tangents."""
+def _add_objective(model: Any, setups: Any, squares: list[Square], points: Floats) -> None:
+    """Each square is a variable that lies above its tangents."""
     model.squares = squares
     model.tangents = pyo.ConstraintList()
     model.square = pyo.Var(range(len(squares)), domain=pyo.NonNegativeReals)
@@ -157,7 +186,6 @@ def _priced(model: Any, setups: Any, squares: list[Square], points: Floats) -> A
     holding = sum(square.weight * model.square[k] / 2 for k, square in enumerate(squares))
     model.cycle.setub(min(model.cycle.ub or math.inf, LONGEST_CYCLE))
     model.excess = pyo.Objective(expr=model.setups + holding - model.rate * model.cycle)
-    return model
 
 
 def add_tangent(model: Any, k: int, point: float) -> None:

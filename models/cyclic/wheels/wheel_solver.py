@@ -58,7 +58,7 @@ def solve_wheel(
     sequence: tuple[str, ...] = ()
     candidate = tuple(warm_start)
     for step in search.steps(MOST_ROUNDS):
-        cost = _best_cost(model, candidate, search) if candidate else math.inf
+        cost = best_cost(model, candidate, search) if candidate else math.inf
         if cost < best:
             best = cost
             sequence = candidate
@@ -82,7 +82,7 @@ def solve_wheel(
             status = solved.status
             break
         _tighten(model)
-        candidate = _sequence(model)
+        candidate = sequence_in(model)
 
     if not sequence:
         return WheelSolution(status)
@@ -112,7 +112,7 @@ def _shortest(model: Any, cost: float) -> float:
     return float(max(by_time, by_cost, model.cycle.lb))
 
 
-def _sequence(model: Any) -> tuple[str, ...]:
+def sequence_in(model: Any) -> tuple[str, ...]:
     chosen = [index for index, variable in _binaries(model).items() if round(variable.value)]
     if not _is_common_cycle(model):
         item_at = {place: item for item, place in chosen}
@@ -145,17 +145,20 @@ def _tighten(model: Any) -> bool:
     return added
 
 
-def _best_cost(model: Any, sequence: tuple[str, ...], search: Search) -> float:
+def best_cost(model: Any, sequence: tuple[str, ...], search: Search) -> float:
     """Of one sequence, by linear programmes. Their tangents stay in the model."""
     _set(model, sequence)
     free = [variable for variable in _binaries(model).values() if not variable.fixed]
     values = [variable.value for variable in free]
     solver = Solver(model)
     solver.set_bounds(free, values, values)
+    # The user's own rows may bring whole numbers that the sequence does not settle.
+    whole = [v for v in model.component_data_objects(pyo.Var) if v.is_integer() and not v.fixed]
+    is_linear = len(whole) == len(free)
     best = math.inf
     for _ in range(MOST_ROUNDS):
         solver.program.costs[solver.column(model.cycle)] = -model.rate.value
-        if not solver.solve(search.remaining, relaxed=True).found:
+        if not solver.solve(search.remaining, relaxed=is_linear).found:
             break
         holding = sum(square.weight * square.time.value**2 / 2 for square in model.squares)
         best = min(best, (pyo.value(model.setups) + holding) / model.cycle.value)

@@ -1,0 +1,176 @@
+"""A plant's plan as the values of its model's variables, and back."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.plant.lots import Lots, hours_used, in_order, lots_of, plan_of, setups_of
+from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
+from lotwise.core.plant.replay import closing_stock
+from lotwise.core.tolerances import ROUGH
+from lotwise.core.values import Floats
+from lotwise.models.origin import Conversion, Values, origin_of, values_of
+from lotwise.models.plant.parts import ENDING, HEAD, INSIDE, TAIL
+from lotwise.models.plant.quantities import cleaned
+from lotwise.models.plant.sequencing import least_run
+
+SOLUTION = ("make", "setup", "change", "part")  # The variables that a plan is read from.
+
+
+class _Run(NamedTuple):
+    """It has the machine from the period `begins` until the next run's, which is `ends`."""
+
+    item: int
+    begins: int
+    ends: int
+    quantity: float
+
+
+def whole_numbers(problem: PlantProblem, lots: Lots, is_one_batch: bool) -> Values:
+    """The values of all the integer variables."""
+    values: dict[str, Any] = {
+        name: defaultdict(int) for name in ("setup", "change", "state", "stays", "batches")
+    }
+    setups = setups_of(problem, lots)
+    for m, i, t, before in np.array([*lots.routes, setups.before]).T[setups.paid].tolist():
+        if problem.carry_over:
+            values["change"][m, before, i, t] += 1
+        else:
+            values["setup"][m, i, t] = 1
+
+    def add_batches(m: int, i: int, t: int, which: int, quantity: float) -> None:
+        multiple = problem.lot_multiple[m, i, min(t, len(problem.periods) - 1)]
+        if i >= 0 and multiple and problem.routes[m, i]:
+            values["batches"][m, i, t, which] += round(quantity / multiple)
+
+    by_run = problem.carry_over and not is_one_batch
+    if not by_run:
+        for m, i, t, quantity in zip(*(column.tolist() for column in lots)):
+            add_batches(m, i, t, 0, quantity)
+    for m in range(len(problem.machines)) if problem.carry_over else ():
+        for run in _runs(problem, lots, m):
+            for t in range(run.begins + 1, run.ends + 1):
+                values["state"][m, run.item, t] = 1
+                if t < run.ends:
+                    values["stays"][m, run.item, t] = 1
+            if by_run:
+                which = INSIDE if run.begins == run.ends else ENDING
+                add_batches(m, run.item, run.ends, which, run.quantity)
+    return values
+
+
+def _runs(problem: PlantProblem, lots: Lots, m: int) -> list[_Run]:
+    """The first began before the first period, and counts as having made its minimum by then."""
+    own = lots.machine == m
+    paid = setups_of(problem, lots).paid[own]
+    items = [first_items(problem)[m], *lots.item[own][paid].tolist()]
+    begins = [-1, *lots.period[own][paid].tolist()]
+    quantities = np.bincount(paid.cumsum(), lots.quantity[own], len(items)).astype(float)
+    quantities[0] += least_run(problem, m, items[0])
+    ends = [*begins[1:], len(problem.periods)]
+    return list(map(_Run, items, begins, ends, quantities.tolist()))
+
+
+def _by_index(table: Floats) -> dict[Any, float]:
+    return {tuple(index): float(table[*index]) for index in np.argwhere(table).tolist()}
+
+
+def _values(model: Any, plan: LotPlan) -> Iterator[Values]:
+    """A shortage or an overload is left to show in the row that it breaks."""
+    problem = origin_of(model).problem
+    lots = lots_of(problem, plan)
+    make = np.zeros(problem.unit_time.shape)
+    np.add.at(make, lots.routes, lots.quantity)
+    stock, _ = closing_stock(problem, lots)
+    floor = least_stock(problem)
+    overtime = np.clip(hours_used(problem, lots) - problem.capacity, 0, problem.max_overtime)
+    yield {
+        "make": _by_index(make),
+        **whole_numbers(problem, lots, model.is_one_batch),
+        "stock": _by_index(np.maximum(stock, np.maximum(floor, 0))),
+        "backlog": _by_index(np.where(floor < 0, np.maximum(-stock, 0), 0)),
+        "overtime": _by_index(overtime),
+    }
+
+
+def lots_in(problem: PlantProblem, values: Values, is_one_batch: bool) -> Lots:
+    """The lots of a solution, with the solver's noise still in their quantities."""
+    left = dict(values["make"])
+    rows: list[tuple[Any, ...]] = []  # Each lot's machine, item, period and quantity.
+    if problem.carry_over:
+        for m, t, walk in _walks(problem, values):
+            for i, quantity in zip(walk, _split(problem, values, m, t, walk, is_one_batch)):
+                left.pop((m, i, t), None)
+                if i >= 0:
+                    rows.append((m, i, t, quantity))
+    else:
+        chosen = [cell for cell, value in values["setup"].items() if round(value)]
+        rows = [(*cell, left.pop(cell, 0.0)) for cell in chosen]
+    # Without the rows that tie them, there may be quantities that have no setup.
+    noise = ROUGH * max([1.0, *values["make"].values()])
+    rows += [(*cell, quantity) for cell, quantity in left.items() if quantity > noise]
+    return in_order(problem, *np.array(rows).reshape(-1, 4).T)
+
+
+def _walks(problem: PlantProblem, values: Values) -> Iterator[tuple[int, int, list[int]]]:
+    """For each machine and period, the items that the machine has in turn."""
+    successors: dict[Any, list[int]] = defaultdict(list)
+    for (m, i, j, t), value in values["change"].items():
+        successors[m, i, t] += [j] * round(value)
+    for m, item in enumerate(first_items(problem)):
+        for t in range(len(problem.periods)):
+            walk = _euler_path(item, successors, m, t)
+            yield m, t, walk
+            item = walk[-1]
+
+
+def _euler_path(first: int, successors: dict[Any, list[int]], m: int, t: int) -> list[int]:
+    """Hierholzer's walk along all of one machine's changes in a period. It uses them up."""
+    stack = [first]
+    path = []
+    while stack:
+        onward = successors[m, stack[-1], t]
+        if onward:
+            stack.append(onward.pop())
+        else:
+            path.append(stack.pop())
+    return path[::-1]
+
+
+def _split(
+    problem: PlantProblem, values: Values, m: int, t: int, walk: list[int], is_one_batch: bool
+) -> list[float]:
+    """What is made at each stop of a walk. An item that comes up twice must share its quantity."""
+    quantities = [0.0] * len(walk)
+    for i in set(walk):
+        stops = [n for n, item in enumerate(walk) if item == i]
+        has_lot_rules = problem.min_lot[m, i, t] or problem.lot_multiple[m, i, t]
+        if len(stops) == 1 or is_one_batch or not has_lot_rules:
+            quantities[stops[-1]] = values["make"].get((m, i, t), 0.0)
+            continue
+        if stops[0] == 0:
+            quantities[stops.pop(0)] = values["part"].get((m, i, t, HEAD), 0.0)
+        if stops[-1] == len(walk) - 1:
+            quantities[stops.pop()] = values["part"].get((m, i, t, TAIL), 0.0)
+        left = values["part"].get((m, i, t, INSIDE), 0.0)
+        for stop in stops:
+            quantities[stop] = left if stop == stops[-1] else least_run(problem, m, i)
+            left -= quantities[stop]
+    return quantities
+
+
+def _read(model: Any) -> LotPlan:
+    problem = origin_of(model).problem
+    lots = lots_in(problem, values_of(model, *SOLUTION), model.is_one_batch)
+    return plan_of(problem, cleaned(problem, lots))
+
+
+PLANT = Conversion(
+    _read,
+    _values,
+    "As shortcuts, the model makes no more of an item than is needed, and visits an item only once "
+    "in a period unless that can pay. Build it with surplus= to allow more.",
+)

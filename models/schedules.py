@@ -1,0 +1,122 @@
+"""From a builder's model to a schedule, and back."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from lotwise.core.cyclic import replay as cyclic
+from lotwise.core.cyclic.schedule import CyclicSchedule
+from lotwise.core.dynamic import replay as dynamic
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.errors import InputError
+from lotwise.core.plant import replay as plant
+from lotwise.core.tolerances import ARITHMETIC, ROUGH
+from lotwise.core.values import money
+from lotwise.models.completion import complete
+from lotwise.models.cyclic import period_schedules, wheel_schedules
+from lotwise.models.dynamic import schedules as lot_schedules
+from lotwise.models.origin import Conversion, origin_of
+from lotwise.models.plant import schedules as plant_schedules
+
+CONVERSIONS = {
+    "elmaghraby_model": period_schedules.ELMAGHRABY,
+    "vemuganti_model": period_schedules.VEMUGANTI,
+    "basic_period_model": period_schedules.BASIC_PERIOD,
+    "extended_basic_period_model": period_schedules.EXTENDED_BASIC_PERIOD,
+    "timing_model": wheel_schedules.TIMING,
+    "common_cycle_model": wheel_schedules.COMMON_CYCLE,
+    "wheel_model": wheel_schedules.WHEEL,
+    "shortest_path_model": lot_schedules.SHORTEST_PATH,
+    "lot_sizing_model": lot_schedules.LOT_SIZING,
+    "plant_model": plant_schedules.PLANT,
+}
+REPLAYS: dict[str, Any] = {
+    "cyclic": cyclic.replay,
+    "dynamic": dynamic.replay,
+    "plant": plant.replay,
+}
+
+
+def conversion_of(model: Any) -> Conversion:
+    return CONVERSIONS[origin_of(model).builder]
+
+
+def schedule_of(model: pyo.ConcreteModel) -> Any:
+    """The schedule that a model's variables describe, whoever solved it.
+
+    It is a `CyclicSchedule` or a `LotPlan`. Give it to `verify` to have it replayed.
+
+    Args:
+        model: From any builder whose solution is a schedule, changed or not.
+    """
+    return conversion_of(model).read(model)
+
+
+def set_schedule(model: pyo.ConcreteModel, schedule: Any) -> None:
+    """Give every variable of a model the value that it has in a schedule, your own variables too.
+
+    Every row then holds. If the model's objective is a total cost, it is then the replay's cost.
+    If that cannot be done, an `InputError` names the row, and the variables stay as they were.
+
+    Args:
+        model: From any builder whose solution is a schedule, changed or not.
+        schedule: A schedule, or a result. For a file, call `lotwise.load_schedule` first.
+    """
+    problem = origin_of(model).problem
+    conversion = conversion_of(model)
+    schedule = getattr(schedule, "schedule", schedule)
+    wanted = CyclicSchedule if problem.kind == "cyclic" else LotPlan
+    if not isinstance(schedule, wanted):
+        raise InputError(f"This model takes a {wanted.__name__}, or a result that has one.")
+    verdict = REPLAYS[problem.kind](problem, schedule)
+    before = [(each, each.value) for each in model.component_data_objects(pyo.Var)]
+    try:
+        _state(model, conversion, schedule, verdict.cost)
+    except InputError as error:
+        for variable, value in before:
+            variable.set_value(value, skip_validation=True)
+        more = f"The replay says: {verdict.reasons[0]}" if verdict.reasons else conversion.shortcuts
+        raise InputError(f"{error} {more}".strip()) from None
+
+
+def _state(model: Any, conversion: Conversion, schedule: Any, cost: float | None) -> None:
+    """Tries each way to state the schedule. If all fail, the first one says why."""
+    errors = []
+    for values in conversion.values(model, schedule):
+        try:
+            complete(model, values)
+            if cost is not None:
+                _require_cost(model, conversion, cost)
+                conversion.note_cost(model, cost)
+        except InputError as error:
+            errors.append(error)
+        else:
+            return
+    raise errors[0]
+
+
+def _require_cost(model: Any, conversion: Conversion, cost: float) -> None:
+    """The rows may hold for the schedule's choices, though the model would make more of them."""
+    problem = origin_of(model).problem
+    if conversion.price and math.isclose(conversion.price(model), cost, rel_tol=ROUGH):
+        return
+    stated = REPLAYS[problem.kind](problem, conversion.read(model)).cost
+    if stated is None or not math.isclose(stated, cost, rel_tol=ROUGH, abs_tol=ROUGH):
+        instead = "does not work" if stated is None else f"costs {money(stated)}"
+        raise InputError(
+            f"The model cannot express this schedule, which costs {money(cost)}. The nearest one "
+            f"that it can express {instead}."
+        )
+
+
+def has_its_own_objective(model: Any) -> bool:
+    """Whether the model still minimises what its builder wrote."""
+    active = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(active) != 1:
+        return False
+    difference = active[0].sense * active[0].expr - origin_of(model).objective
+    terms = generate_standard_repn(difference)
+    sizes = [terms.constant, *terms.linear_coefs, *terms.quadratic_coefs]
+    return terms.nonlinear_expr is None and all(abs(size) <= ARITHMETIC for size in sizes)

@@ -1,0 +1,60 @@
+"""Which solver gets the models during one call: HiGHS, unless the user names another."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+from lotwise.models.program import Answer, Program
+
+DEFAULT = "highs"
+
+
+@dataclass
+class Choice:
+    """`solver` is one of Pyomo's. `was_used` tells whether any model has gone to it."""
+
+    name: str
+    solver: Any
+    was_used: bool = False
+
+
+_current: ContextVar[Choice | None] = ContextVar("solver", default=None)
+
+
+def chosen() -> Choice | None:
+    return _current.get()
+
+
+def choice_of(solver: Any) -> Choice | None:
+    """None stands for HiGHS. Raises `InputError` for a solver that is not installed."""
+    if solver is None or (isinstance(solver, str) and solver.lower() == DEFAULT):
+        return None
+    from lotwise.models.other_solvers import installed
+
+    return Choice(*installed(solver))
+
+
+@contextmanager
+def using(solver: Any) -> Iterator[Choice | None]:
+    """Without a solver, the choice that is in force stays so."""
+    token = _current.set(chosen() if solver is None else choice_of(solver))
+    try:
+        yield chosen()
+    finally:
+        _current.reset(token)
+
+
+def run_chosen(
+    program: Program, time_limit: float, start: Mapping[int, float], **options: Any
+) -> Answer:
+    """`options` are HiGHS's. Another solver gets the gap and the limit on nodes from them."""
+    choice = chosen()
+    if choice is None or not program.costs:
+        from lotwise.models.highs import run_highs
+
+        return run_highs(program, time_limit, start, **options)
+    from lotwise.models.other_solvers import run_other
+
+    return run_other(choice, program, time_limit, start, options)
