@@ -67,7 +67,7 @@ def basic_period() -> str:
     """
     rows = in_parallel(_basic_period, published("tabu")["table_2"])
     header = (
-        "Utilization % | Published best | `basic-period` | Status | Seconds | `tabu`"
+        "Utilization % | Published best of this class | `basic-period` | Status | Seconds | `tabu`"
         " | `genetic` | Ratio"
     )
     return table(header, rows)

@@ -103,11 +103,10 @@ def one_machine() -> str:
     """One machine without changeovers
 
     G57 and G62 are from Trigeiro, Thomas and McClain, *Capacitated Lot Sizing with Setup Times*,
-    and their reference is the optimum. The invented `pallets` has 20 items in whole pallets over
-    26 weeks, and its reference is what release 0.1.0 reaches in 120 s.
+    and their optima are known.
     """
     cases = [(_path("G57.DAT"), 136_509, 2), (_path("G62.DAT"), 61_746, 2)]
-    return _compared("Reference", [*cases, (ROOT / "tests/data/pallets.csv", 179_475, 20)])
+    return _compared("Optimum", cases)
 
 
 def _generated(case: tuple[int, int, int, int]) -> list[Any]:

@@ -29,7 +29,6 @@ BENCHMARKS = {
         wheels.wheels,
         wheels.large_lines,
         wheels.exact,
-        wheels.start_up,
         run_lists.run_lists,
         basic_periods.checks,
         basic_periods.basic_period,

@@ -81,8 +81,8 @@ def _overrun(case: tuple[str, dict[str, Any], str, int]) -> float:
 def time_limits() -> str:
     """Time limits
 
-    The most by which `solve` overran limits of 1 s and 5 s, replay and bound included. The target
-    is 1 s. Dynamic problems are items by periods, up to the MILP's 200,000 cells and the network's
+    The most by which `solve` overran limits of 1 s and 5 s, replay and bound included.
+    Dynamic problems are items by periods, up to the MILP's 200,000 cells and the network's
     600,000 arcs. The cyclic methods have no limit of size, and are tried up to 10,000 items.
     """
     runs = [(m, o, name, limit) for m, o, names in CASES for name in names for limit in LIMITS]

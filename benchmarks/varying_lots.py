@@ -1,51 +1,37 @@
 """The default method for cyclic problems, with and without groups."""
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from statistics import mean
 from typing import Any
 
-from first_release import environment, old_cost
-from harness import WORKERS, YEAR, bomberger, in_parallel, peak_megabytes, table
+from harness import YEAR, bomberger, in_parallel, peak_megabytes, table
 
 import lotwise
 from lotwise.instances import random_cyclic, random_grouped
 from lotwise.instances.bundled import published
 
-# The best costs of earlier trial searches, by utilization: ceilings to beat, and not optima.
-# fmt: off
-TARGETS = {
-    50: 5962.98, 55: 6226.75, 60: 6470.04, 65: 6699.83, 66.18: 6752.25, 70: 6914.92, 75: 7121.51,
-    80: 7315.60, 83: 7443.50, 86: 7559.00, 88.24: 7632.21, 89: 7677.34, 92: 7787.87, 95: 8485.78,
-    97: 11439.50, 98: 15996.14, 99: 30405.15,
-}
-# fmt: on
+# Tunasar and Rajgopal's cases that are Bomberger's problem at one of the utilizations here.
+SAME_CASES = {66.18: "bom3", 88.24: "bom4"}
 PER_CELL = 4
 
 
 def auto() -> str:
     """`auto` on Bomberger's and Ham's problems
 
-    Gaps are to the TCL bound, and costs are in dollars per year. Release 0.1.0 uses one core, and
-    this one both. The target is the best of earlier trial searches.
+    Gaps are to the TCL bound, and costs are in dollars per year. The published best is the least
+    figure in the paper on tabu search, or at 66.18% and 88.24% Tunasar and Rajgopal's lower one.
     """
-    problems, rows = [bomberger(percent) for percent in TARGETS], []
-    environment()
-    with ThreadPoolExecutor(WORKERS) as pool:
-        old = list(pool.map(partial(old_cost, seconds=10), problems))
     lotwise.solve("ham", iterations=8)  # Loading the compiled code is start-up.
-    for problem, theirs, (percent, _, tcl, *printed) in zip(
-        problems, old, published("tabu")["table_2"]
-    ):
-        ours = [lotwise.solve(problem, time_limit=limit).cost for limit in (1, 10)]
-        gaps = [cost * YEAR / tcl - 1 for cost in (theirs, *ours)]
-        rows.append((percent, tcl, min(printed), TARGETS[percent], ours[1] * YEAR, *gaps))
-    cells = [(p, *(f"{x:.2f}" for x in r[:4]), *(f"{x:.2%}" for x in r[4:])) for p, *r in rows]
-    cells.append(("Mean", *[""] * 4, *(f"{mean(row[n] for row in rows):.3%}" for n in (5, 6, 7))))
-    header = (
-        "Utilization % | Bound | Published best | Target | Cost in 10 s | Gap: 0.1.0 in 10 s"
-        " | Now in 1 s | Now in 10 s"
-    )
+    cells = []
+    gaps = []
+    for percent, _, tcl, *printed in published("tabu")["table_2"]:
+        if percent in SAME_CASES:
+            printed.append(published("tunasar")["cases"][SAME_CASES[percent]]["integer"][0])
+        costs = [YEAR * lotwise.solve(bomberger(percent), time_limit=s).cost for s in (1, 10)]
+        gaps.append([cost / tcl - 1 for cost in costs])
+        figures = [f"{each:.2f}" for each in (tcl, min(printed), costs[1])]
+        cells.append((percent, *figures, *(f"{gap:.2%}" for gap in gaps[-1])))
+    cells.append(("Mean", "", "", "", *(f"{mean(column):.3%}" for column in zip(*gaps))))
+    header = "Utilization % | Bound | Published best | Cost in 10 s | Gap in 1 s | Gap in 10 s"
     ham = [f"{lotwise.solve('ham', seed=seed).cost:.3f}" for seed in range(3)]
     return (
         f"{table(header, cells)}\n\nOn three seeds, Ham's problem costs {', '.join(ham)} per day."

@@ -30,7 +30,8 @@ CONTENTS = {
     "Start here": [f"docs/{page}" for page in STARTS.split()],
     "Course": ["notebooks/README", "notebooks/[0-9]*"],
     "Manual": [
-        f"docs/{page}" for page in ("glossary", "files", "command-line", "methods", "python", "api")
+        f"docs/{page}"
+        for page in ("glossary", "files", "command-line", "methods", "python", "own", "api")
     ],
     "Background": [
         f"docs/{page}" for page in ("mathematics", "papers", "benchmarks", "architecture")

@@ -64,7 +64,7 @@ def solve_model(
     return replace(solved, duals=prices)
 
 
-def _as_it_is(choice: solver_choice.Choice, model: Any, search: Search, warm_start: bool) -> Solved:
+def _as_it_is(choice: Any, model: Any, search: Search, warm_start: bool) -> Solved:
     from lotwise.models.other_solvers import solve_as_it_is
 
     components.require_known_components(model, also=(pyo.SOSConstraint,))

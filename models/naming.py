@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 Axis = Mapping[int, str] | None  # The label of each number; None where an index stays as it is.
 
 
-class Model(pyo.ConcreteModel):  # type: ignore[misc]
+class Model(pyo.ConcreteModel):
     """Pyomo would count a row twice if `list_together` shows it again."""
 
     def compute_statistics(self, active: bool = True) -> None:

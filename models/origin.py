@@ -49,7 +49,7 @@ class Conversion:
 
 def built_from(model: Any, builder: str, problem: Any, **facts: Any) -> pyo.ConcreteModel:
     objective = next(model.component_data_objects(pyo.Objective))
-    model.origin = Origin(builder, problem, objective.sense * objective.expr, facts)
+    model.origin = Origin(builder, problem, int(objective.sense) * objective.expr, facts)
     return model
 
 

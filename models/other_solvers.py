@@ -8,7 +8,7 @@ import math
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -20,7 +20,15 @@ from lotwise.core.errors import InputError, UndecidedError, unknown
 from lotwise.core.search import Search
 from lotwise.core.tolerances import PROOF, PROOF_GAP, ROUGH, SLACK
 from lotwise.models.program import Answer, Program, Status
-from lotwise.models.solver_choice import Choice
+
+
+@dataclass
+class Choice:
+    """`solver` is one of Pyomo's. `was_used` tells whether any model has gone to it."""
+
+    name: str
+    solver: Any
+    was_used: bool = False
 
 
 class OptionNames(NamedTuple):

@@ -116,7 +116,7 @@ def has_its_own_objective(model: Any) -> bool:
     active = list(model.component_data_objects(pyo.Objective, active=True))
     if len(active) != 1:
         return False
-    difference = active[0].sense * active[0].expr - origin_of(model).objective
+    difference = int(active[0].sense) * active[0].expr - origin_of(model).objective
     terms = generate_standard_repn(difference)
     sizes = [terms.constant, *terms.linear_coefs, *terms.quadratic_coefs]
     return terms.nonlinear_expr is None and all(abs(size) <= ARITHMETIC for size in sizes)

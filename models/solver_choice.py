@@ -3,41 +3,32 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lotwise.models.program import Answer, Program
 
+if TYPE_CHECKING:
+    from lotwise.models.other_solvers import Choice
+
 DEFAULT = "highs"
+_current: ContextVar["Choice | None"] = ContextVar("solver", default=None)
 
 
-@dataclass
-class Choice:
-    """`solver` is one of Pyomo's. `was_used` tells whether any model has gone to it."""
-
-    name: str
-    solver: Any
-    was_used: bool = False
-
-
-_current: ContextVar[Choice | None] = ContextVar("solver", default=None)
-
-
-def chosen() -> Choice | None:
+def chosen() -> "Choice | None":
     return _current.get()
 
 
-def choice_of(solver: Any) -> Choice | None:
+def choice_of(solver: Any) -> "Choice | None":
     """None stands for HiGHS. Raises `InputError` for a solver that is not installed."""
     if solver is None or (isinstance(solver, str) and solver.lower() == DEFAULT):
         return None
-    from lotwise.models.other_solvers import installed
+    from lotwise.models.other_solvers import Choice, installed
 
     return Choice(*installed(solver))
 
 
 @contextmanager
-def using(solver: Any) -> Iterator[Choice | None]:
+def using(solver: Any) -> Iterator["Choice | None"]:
     """Without a solver, the choice that is in force stays so."""
     token = _current.set(chosen() if solver is None else choice_of(solver))
     try:

@@ -208,7 +208,8 @@ def _plan(
             names = [name for name, _ in methods or [("", "")]]
             entries += [failed_trial(label, name, seed, error) for name in names for seed in seeds]
             continue
-        plain = to_json(problem.replace(name="", ignored=(), assumed=()))
+        unlabelled = {} if problem.kind == "cyclic" else {"capacity_unit": ""}
+        plain = to_json(problem.replace(name="", ignored=(), assumed=(), **unlabelled))
         digest = hashlib.sha256(plain.encode()).hexdigest()
         label = _unused(label, {other for other in digests if digests[other] != digest})
         digests[label] = digest

@@ -63,6 +63,7 @@ class DynamicProblem:
         name: A name for headings.
         ignored: The columns and sheets that were not used when it was read.
         assumed: Each reading that could have gone another way.
+        capacity_unit: The unit of machine time, such as "hour". It only labels the outputs.
     """
 
     kind: ClassVar[str] = "dynamic"
@@ -86,6 +87,7 @@ class DynamicProblem:
     name: str = field(compare=False)
     ignored: tuple[str, ...] = field(compare=False)
     assumed: tuple[str, ...] = field(compare=False)
+    capacity_unit: str = field(compare=False)
 
     def __init__(
         self,
@@ -110,6 +112,7 @@ class DynamicProblem:
         name: str = "",
         ignored: Iterable[str] = (),
         assumed: Iterable[str] = (),
+        capacity_unit: str = "",
     ) -> None:
         given = dict(locals())
         try:
@@ -124,6 +127,7 @@ class DynamicProblem:
             name=name,
             ignored=tuple(ignored),
             assumed=tuple(assumed),
+            capacity_unit=str(capacity_unit),
         )
         faults: list[str] = []
         for column in (*COLUMNS, *OPTIONAL):
@@ -181,7 +185,8 @@ class DynamicProblem:
         Args:
             **changes: Any of the constructor's arguments.
         """
-        kept = ("items", "periods", *COLUMNS, *OPTIONAL, "name", "ignored", "assumed")
+        remarks = ("name", "ignored", "assumed", "capacity_unit")
+        kept = ("items", "periods", *COLUMNS, *OPTIONAL, *remarks)
         return type(self)(**{**{name: getattr(self, name) for name in kept}, **changes})
 
     def subset(self, items: slice | Ints = slice(None), periods: slice = slice(None)) -> Self:

@@ -97,11 +97,15 @@ def dynamic_problem(
             worth = np.nan_to_num(np.where(able[..., None], worth, np.inf).min(axis=0), posinf=0)
         values["holding_cost"] = values.pop("carrying_rate") * worth
     if not is_plant:
-        return DynamicProblem(items=items, periods=line.labels, name=name, **values)
+        label = unit if unit and joined.of("capacity") else ""
+        return DynamicProblem(
+            items=items, periods=line.labels, name=name, capacity_unit=label, **values
+        )
     first = machines.initial_items(
         {t: on.get(t, np.zeros(len(t.lines), int)) for t in tables}, joined
     )
-    return machines.plant_of(joined, values, able, first, changes, groups, unit, name)
+    plant = machines.plant_of(joined, values, able, first, changes, groups, unit, name)
+    return plant.replace(capacity_unit=unit) if unit else plant
 
 
 def _declared(columns: list[str], is_plant: bool) -> Declared:

@@ -20,6 +20,7 @@ def _problem_dict(problem: DynamicProblem) -> dict[str, Any]:
         "periods": list(problem.periods),
         **{column: _compact(getattr(problem, column)) for column in used},
         **reading_notes(problem),
+        **({"capacity_unit": problem.capacity_unit} if problem.capacity_unit else {}),
     }
 
 

@@ -42,7 +42,15 @@ def per_time(problem: CyclicProblem) -> str:
 
 
 def span(problem: CyclicProblem, length: float) -> str:
-    return f"{figure(length)} {problem.time_unit or 'time unit'}s"
+    """Less than one day, week or year is given in working hours, if the calendar is known."""
+    unit, factor = _readable_unit(problem) if length < 1 else (problem.time_unit, 1.0)
+    return f"{figure(length * factor)} {unit or 'time unit'}s"
+
+
+def _readable_unit(problem: CyclicProblem) -> tuple[str, float]:
+    """The unit for short times, and how many of it make the problem's own."""
+    hours = working_hours(problem.time_unit, problem.calendar)
+    return ("hour", hours) if hours and hours > 1 else (problem.time_unit, 1.0)
 
 
 def facts(problem: CyclicProblem, schedule: CyclicSchedule, details: Details) -> dict[str, str]:
@@ -153,11 +161,15 @@ def _lot_sizes(
 
 
 def _runs(problem: CyclicProblem, schedule: CyclicSchedule, most: int) -> Listing:
+    unit, factor = _readable_unit(problem)
     rows = []
     for step in machine_order(problem, schedule)[:most]:
         run = step.run
         setup = round((run.start - step.setup_time) / schedule.cycle_length, 9) % 1
-        times = (setup * schedule.cycle_length, run.start, run.start + run.duration, run.quantity)
-        rows.append((run.item, *map(figure, times)))
+        times = (setup * schedule.cycle_length, run.start, run.start + run.duration)
+        shown = [figure(time if factor == 1 else round(time * factor, 2)) for time in times]
+        rows.append((run.item, *shown, figure(run.quantity)))
     header = ("Item", "Setup from", "Start", "End", "Quantity")
-    return Listing("Runs", header, rows, len(schedule.runs))
+    working = "working " if factor != 1 else ""
+    note = f"Times are in {working}{unit}s from the start of the cycle." if unit else ""
+    return Listing("Runs", header, rows, len(schedule.runs), note=note)

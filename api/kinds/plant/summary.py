@@ -30,15 +30,21 @@ def heading(problem: PlantProblem) -> str:
 def facts(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, str]:
     lots = lots_of(problem, plan)
     setups = setups_of(problem, lots)
-    found = {"Setups": f"{setups.paid.sum():,}, taking {figure(setups.time.sum())} in all"}
+    count = counted(int(setups.paid.sum()), "changeover" if problem.carry_over else "setup")
+    found = {"Setups": f"{count}, {_machine_time(problem, setups.time.sum())}"}
     overtime = details.get("overtime")
     if overtime:
-        found["Overtime"] = f"{figure(sum(each['time'] for each in overtime))} in all"
+        found["Overtime"] = _machine_time(problem, sum(each["time"] for each in overtime))
     waiting = details.get("final_backlog")
     if waiting:
         listed = [f"{figure(quantity)} of {item}" for item, quantity in waiting.items()]
         found["Waiting at the end"] = ", ".join(shortened(listed, 12))
     return found
+
+
+def _machine_time(problem: PlantProblem, time: float) -> str:
+    unit = problem.base.capacity_unit or "time unit"
+    return f"{figure(time)} {unit}" if time == 1 else f"{figure(time)} {unit}s"
 
 
 def _load(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, str, Floats]]:
@@ -72,13 +78,20 @@ def _run_lists(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, list[tu
 def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:
     lots = lots_of(problem, plan)
     periods = grid.periods_shown(most)
+    unit = problem.base.capacity_unit
     load = [
         [machine, name, *grid.cells(values[:periods], "0")]
         for machine, name, values in _load(problem, lots)
     ]
     found = [
         grid.plan_listing(problem.base, made(problem, lots), most),
-        Listing("Load", ["Machine", "Load", *problem.periods[:periods]], load[:most], len(load), 2),
+        Listing(
+            "Load",
+            ["Machine", f"Load in {unit}s" if unit else "Load", *problem.periods[:periods]],
+            load[:most],
+            len(load),
+            2,
+        ),
     ]
     # A page that is pinned up must be whole. On a screen, the machines share the rows.
     each = most if most > SCREENFUL else max(most // len(problem.machines), 5)
