@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.label import LPFileLabeler, ShortNameLabeler
+from pyomo.opt import ProblemFormat
 
 from lotwise.core.errors import InputError
 from lotwise.core.search import OutOfTime, Search
@@ -79,17 +80,15 @@ def write_lp(model: pyo.ConcreteModel, path: str | PathLike[str]) -> None:
         model: A linear or quadratic Pyomo model.
         path: The file to write. It is an MPS file if its name ends in ".mps", and else an LP file.
     """
-    write_model(model, path, "mps" if fspath(path).lower().endswith(".mps") else "lp")
-
-
-def write_model(model: pyo.ConcreteModel, path: str | PathLike[str], form: str) -> None:
+    is_mps = fspath(path).lower().endswith(".mps")
     components.require_known_components(model, also=(pyo.SOSConstraint,))
     # Labels such as "a b" and "a_b" collide once made legal, so clashes get a suffix.
     labeler = ShortNameLabeler(LONGEST_NAME, "_", labeler=LPFileLabeler(), legalRegex=r"^[a-zA-Z]")
     for component in model.component_data_objects((pyo.Objective, pyo.Constraint), active=True):
         if component.expr.polynomial_degree() is None:
             raise InputError(
-                f"{component.name} is nonlinear, which an {form.upper()} file cannot hold. "
+                f"{component.name} is nonlinear, which an LP file cannot hold. "
                 "For the TCL model, export solve_tcl(model).linear_model."
             )
+    form = ProblemFormat.mps if is_mps else ProblemFormat.cpxlp
     model.write(fspath(path), format=form, io_options={"labeler": labeler})

@@ -91,7 +91,8 @@ def solve_many(
         journal: A file to which each run is added as it ends. A run that is found there is not
             repeated, so an interrupted experiment can go on.
         on_trial: Called with each trial as it ends.
-        solver: In place of HiGHS, as in `solve`.
+        solver: In place of HiGHS, as in `solve`. Only a name can go to other processes, so with a
+            solver itself the trials run in this one.
 
     Returns:
         The trials, ordered by problem, then method, then seed.
@@ -99,6 +100,8 @@ def solve_many(
     if time_limit is not None:
         time_limit = checked("time_limit", time_limit, Positive)
     jobs = checked("jobs", jobs, Count) if jobs is not None else os.cpu_count() or 1
+    if solver is not None and not isinstance(solver, str):
+        jobs = 1  # Pyomo's solvers cannot be sent to another process.
     seeds = [checked("seed", seed, Seed) for seed in seeds]
     names = None if methods is None else _named(methods)
     sources = [problems] if isinstance(problems, str | PathLike | Problem) else problems

@@ -47,3 +47,5 @@ class Kind:
     doubts: Callable[[Any, Any, Details], list[str]]
     # An option that the schedule does not keep to, and what it has instead; "" if there is none.
     unmet_option: Callable[[Any, Mapping[str, Any]], str] = lambda schedule, options: ""
+    # The details of a user's schedule that runs the machine slowly, and so has a bound of its own.
+    slowed: Callable[[Any, Any], Details] = lambda problem, schedule: {}

@@ -110,10 +110,9 @@ class Job:
         notes = (*outcome.notes, *self._notes_on_the_request(search))
         with search.stage("final bound"):
             lower = outcome.bound
-            if outcome.among or lower is None or details.get("slowed"):
-                method = replace(
-                    self.method, slows=self.method.slows or bool(details.get("slowed"))
-                )
+            slowed = {} if self.method.slows else kind.slowed(self.problem, schedule)
+            if outcome.among or lower is None or slowed:
+                method = replace(self.method, slows=True) if slowed else self.method
                 lower = kind.lower_bound(self.prepared, method, search)
             if disproved(lower, cost):
                 notes = (*notes, failed_proof(lower, cost))
@@ -133,7 +132,7 @@ class Job:
             among=None if optimal else outcome.among,
             class_bound=min(outcome.bound, cost) if outcome.among and outcome.bound else None,
             notes=(*notes, *kind.doubts(self.problem, schedule, details)),
-            details={**details, **outcome.details},
+            details={**details, **slowed, **outcome.details},
             progress=tuple(search.progress),
             problem=self.problem,
             ignored=list(self.problem.ignored),

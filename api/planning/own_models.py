@@ -9,9 +9,10 @@ from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.errors import InfeasibleError, InputError, UndecidedError, shortened
 from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
 from lotwise.core.result import Problem
-from lotwise.core.search import Outcome, Search, disproved
+from lotwise.core.search import Outcome, OutOfTime, Search, disproved
 from lotwise.kinds.table import kind_of
 from lotwise.models.origin import origin_of, solved_once
+from lotwise.models.plant.model import built
 from lotwise.models.plant.trust import NOT_TRUSTED, trusted
 from lotwise.models.schedules import (
     conversion_of,
@@ -19,10 +20,11 @@ from lotwise.models.schedules import (
     schedule_of,
     set_schedule,
 )
-from lotwise.models.solver import Solved
+from lotwise.models.solver import Solved, Solver
 
 AMONG = "schedules that the model allows"
 SOLVING_SHARE = 0.85  # Of the time. The rest is for a bound on the unchanged problem.
+COMPARING_SHARE = 0.1  # To find out whether the model was changed at all.
 MOST_REASONS = 10
 OTHER_OBJECTIVE = "The model's objective is not the builder's, so it proves nothing about the cost."
 COUNTS_MORE = (
@@ -48,7 +50,8 @@ def refusal(model: Any, schedule: Any) -> str:
 def solved_model(model: Any, problem: Problem, search: Search) -> Outcome:
     is_builders = has_its_own_objective(model)
     solve = conversion_of(model).solve if is_builders else solved_once
-    solved = solve(model, SOLVING_SHARE * search.remaining)
+    is_unchanged = is_builders and _is_an_unchanged_plant(model, search)
+    solved = solve(model, search.remaining if is_unchanged else SOLVING_SHARE * search.remaining)
     is_trusted = _is_trusted(problem)
     _require_solution(model, solved, is_trusted)
     schedule = schedule_of(model)
@@ -69,7 +72,23 @@ def solved_model(model: Any, problem: Problem, search: Search) -> Outcome:
         doubt = COUNTS_MORE
     if doubt:
         return Outcome(schedule, AMONG, details=details, notes=(doubt,))
-    return Outcome(schedule, AMONG, solved.bound, details=details)
+    return Outcome(schedule, None if is_unchanged else AMONG, solved.bound, details=details)
+
+
+def _is_an_unchanged_plant(model: Any, search: Search) -> bool:
+    """Then the model's bound holds for the problem, which has no better source of one."""
+    origin = origin_of(model)
+    if not isinstance(origin.problem, PlantProblem):
+        return False
+    stage = search.share(COMPARING_SHARE)
+    try:
+        fresh = built(origin.problem, stage, surplus=origin.facts["surplus"])
+        solvers = [Solver(model), Solver(fresh)]
+        for solver in solvers:
+            solver.read(stage)
+    except (OutOfTime, InputError):
+        return False
+    return solvers[0].program == solvers[1].program
 
 
 def _is_trusted(problem: Problem) -> bool:

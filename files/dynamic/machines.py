@@ -148,7 +148,12 @@ def plant_of(
         column: padded(table, 0, OPTIONAL.get(column, 0.0)) for column, table in values.items()
     }
     base = DynamicProblem(
-        items=items + extra, periods=joined.labels["period"], setup_cost=0, name=name, **stock
+        items=items + extra,
+        periods=joined.labels["period"],
+        setup_cost=0,
+        name=name,
+        capacity_unit=unit or "",
+        **stock,
     )
     able = np.pad(able, ((0, 0), (0, len(extra))))
     if changes:

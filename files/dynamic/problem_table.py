@@ -104,8 +104,7 @@ def dynamic_problem(
     first = machines.initial_items(
         {t: on.get(t, np.zeros(len(t.lines), int)) for t in tables}, joined
     )
-    plant = machines.plant_of(joined, values, able, first, changes, groups, unit, name)
-    return plant.replace(capacity_unit=unit) if unit else plant
+    return machines.plant_of(joined, values, able, first, changes, groups, unit, name)
 
 
 def _declared(columns: list[str], is_plant: bool) -> Declared:

@@ -196,7 +196,7 @@ def model_bound(problem: PlantProblem, search: Search) -> float:
     best.prove(quick_bound(problem))
     model = model_search.build(problem, search)
     if model and choices(problem) <= tuned.SMALL_MODEL:
-        model_search.solve_whole(model, best, search.remaining, mip_max_nodes=tuned.MOST_NODES)
+        model_search.solve_whole(model, best, search.remaining)
     elif search.remaining:
         model_search.relax(model, best, search)
     return best.bound

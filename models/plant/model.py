@@ -49,11 +49,12 @@ def plant_model(
     """
     if not isinstance(problem, PlantProblem):
         raise InputError("plant_model takes a PlantProblem. PlantProblem(problem) makes one.")
-    model = built(problem, Search(), labels, checked("surplus", surplus, Amount))
+    surplus = checked("surplus", surplus, Amount)
+    model = built(problem, Search(), labels, surplus)
     list_together(model, "rules", RULES)
     list_together(model, "tightening", TIGHTENING)
     close_variables(model, problem)
-    return built_from(model, "plant_model", problem)
+    return built_from(model, "plant_model", problem, surplus=surplus)
 
 
 def built(

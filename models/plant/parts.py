@@ -94,8 +94,8 @@ def _axes(problem: PlantProblem) -> dict[str, dict[int, str]]:
 def close_variables(model: Any, problem: PlantProblem) -> None:
     """A variable that the user asks for later belongs to no row, so it must not be free."""
     for name in VARIABLES:
-        bounds = partial(_bounds_of_a_latecomer, name, problem)
-        model.component(name)._rule_bounds = lambda block, index, rule=bounds: rule(block, index)
+        # Pyomo asks this rule for the bounds of each variable that it makes from now on.
+        model.component(name)._rule_bounds = partial(_bounds_of_a_latecomer, name, problem)
 
 
 def _bounds_of_a_latecomer(name: str, problem: PlantProblem, model: Any, index: Any) -> Any:

@@ -186,3 +186,12 @@ def test_a_start_must_keep_to_the_options_and_to_the_model():
     model.setup["item", 3].fix(0)
     result = lotwise.solve(model, start_from=best)
     assert result.cost > best.cost and "setup[item,3]" in result.notes[-1]
+
+
+def test_a_slowed_schedule_is_held_against_the_bound_for_slowed_ones():
+    slowed = lotwise.solve("chang", "fixed-rate", iterations=5)
+    own = lotwise.solve("chang", lambda problem: slowed)
+    started = lotwise.solve("chang", "common-cycle", start_from=slowed)
+    for result in (own, started):
+        assert (result.cost, result.lower_bound) == pytest.approx((slowed.cost, slowed.lower_bound))
+        assert result.details["slowed"] == ["P4"]

@@ -164,3 +164,10 @@ def test_the_template_reads_without_remarks_and_has_a_plan(run):
     result = run("solve", "plant.xlsx", "--json", "-o", "iterations=1").json
     assert len({lot["machine"] for lot in result["schedule"]["lots"]}) == 2
     assert not result.get("ignored")
+
+
+def test_the_unit_of_the_capacity_labels_the_times(plant, run):
+    machines = "machine,capacity (hours),initial_item\nL1,12,A\nL2,9,\n"
+    done = run("solve", plant(machines=machines), "--method", "milp", "--out", "plan.json")
+    assert "changeover" in done.out and "Load in hours" in done.out
+    assert lotwise.from_json(Path("plan.json").read_text()).problem.base.capacity_unit == "hour"

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 
 import numpy as np
 import pyomo.environ as pyo
@@ -110,7 +111,8 @@ def test_plants_in_and_out_and_against_brute_force(seed):
             lotwise.solve(model, solver=solver)
         return
     result = lotwise.solve(model.clone(), solver=solver, **NO_LIMIT)
-    assert result.status == "optimal" and result.cost <= optimum * (1 + 1e-7)
+    assert (result.status, result.among) == ("optimal", None)
+    assert result.cost <= optimum * (1 + 1e-7)
     assert result.cost == pytest.approx(lotwise.solve(problem, "milp", **NO_LIMIT).cost)
     models.set_schedule(model, result.schedule)
     assert_holds(model)
@@ -266,7 +268,9 @@ def test_the_released_lists_of_rows_still_work(tmp_path):
     model.rules.add(model.cost.expr >= plain + 1)
     model.tightening.deactivate()
     assert model.nconstraints() == len(model.rules) == rows + 1 - len(model.tightening)
-    assert models.solve_model(model.clone()).objective >= plain + 1 - 1e-6
+    for copy in (model.clone(), pickle.loads(pickle.dumps(model))):
+        assert copy.nconstraints() == model.nconstraints()
+        assert models.solve_model(copy).objective >= plain + 1 - 1e-6
     models.write_lp(model, tmp_path / "plant.lp")
 
 

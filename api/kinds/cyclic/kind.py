@@ -7,12 +7,14 @@ from lotwise.core.cyclic import bounds, limits
 from lotwise.core.cyclic.problem import LIMITS, CyclicProblem, solvable
 from lotwise.core.cyclic.replay import replay
 from lotwise.core.cyclic.requests import unmet_option
+from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.errors import InputError
 from lotwise.core.search import Outcome, Search
+from lotwise.core.tolerances import ROUGH
 from lotwise.files.cyclic import FORMAT
 from lotwise.kinds.cyclic import summary
 from lotwise.kinds.cyclic.blas import one_blas_thread
-from lotwise.kinds.kind import Kind, Solve
+from lotwise.kinds.kind import Details, Kind, Solve
 from lotwise.methods import METHODS, Method
 from lotwise.models.cyclic.rounding import verify_rounded
 from lotwise.models.cyclic.wheels.line_bound import line_bound
@@ -64,6 +66,15 @@ def _lower_bound(problem: CyclicProblem, method: Method, search: Search) -> floa
     return search.known_bound or line_bound(problem, search.share(1))
 
 
+def _slowed(problem: CyclicProblem, schedule: CyclicSchedule) -> Details:
+    rates = dict(zip(problem.items, problem.production_rate.tolist()))
+    slow = (
+        run for run in schedule.runs if run.duration * rates[run.item] > run.quantity * (1 + ROUGH)
+    )
+    items = list(dict.fromkeys(run.item for run in slow))
+    return {"slowed": items} if items else {}
+
+
 CYCLIC = Kind(
     name=CyclicProblem.kind,
     files=FORMAT,
@@ -83,4 +94,5 @@ CYCLIC = Kind(
     sheets=summary.sheets,
     doubts=summary.doubts,
     unmet_option=unmet_option,
+    slowed=_slowed,
 )

@@ -163,13 +163,23 @@ def _lot_sizes(
 def _runs(problem: CyclicProblem, schedule: CyclicSchedule, most: int) -> Listing:
     unit, factor = _readable_unit(problem)
     rows = []
-    for step in machine_order(problem, schedule)[:most]:
+    steps = machine_order(problem, schedule)
+    for step in steps[:most]:
         run = step.run
         setup = round((run.start - step.setup_time) / schedule.cycle_length, 9) % 1
         times = (setup * schedule.cycle_length, run.start, run.start + run.duration)
         shown = [figure(time if factor == 1 else round(time * factor, 2)) for time in times]
         rows.append((run.item, *shown, figure(run.quantity)))
     header = ("Item", "Setup from", "Start", "End", "Quantity")
+    repeats = _repeats([step.run.item for step in steps])
     working = "working " if factor != 1 else ""
     note = f"Times are in {working}{unit}s from the start of the cycle." if unit else ""
-    return Listing("Runs", header, rows, len(schedule.runs), note=note)
+    return Listing("Runs", header, rows, len(schedule.runs), note=f"{note} {repeats}".strip())
+
+
+def _repeats(items: list[str]) -> str:
+    """To a planner, an item that follows itself looks like a slip."""
+    repeated = [item for n, item in enumerate(items) if item == items[n - 1]]
+    if not repeated or len(items) == 1:
+        return ""
+    return f"{repeated[0]} runs twice in a row: that pays its setup again, but holds less stock."
