@@ -194,4 +194,4 @@ def test_a_slowed_schedule_is_held_against_the_bound_for_slowed_ones():
     started = lotwise.solve("chang", "common-cycle", start_from=slowed)
     for result in (own, started):
         assert (result.cost, result.lower_bound) == pytest.approx((slowed.cost, slowed.lower_bound))
-        assert result.details["slowed"] == ["P4"]
+        assert result.details["slowed"] is True

@@ -68,11 +68,10 @@ def _lower_bound(problem: CyclicProblem, method: Method, search: Search) -> floa
 
 def _slowed(problem: CyclicProblem, schedule: CyclicSchedule) -> Details:
     rates = dict(zip(problem.items, problem.production_rate.tolist()))
-    slow = (
-        run for run in schedule.runs if run.duration * rates[run.item] > run.quantity * (1 + ROUGH)
+    is_slowed = any(
+        run.duration * rates[run.item] > run.quantity * (1 + ROUGH) for run in schedule.runs
     )
-    items = list(dict.fromkeys(run.item for run in slow))
-    return {"slowed": items} if items else {}
+    return {"slowed": True} if is_slowed else {}
 
 
 CYCLIC = Kind(
