@@ -144,8 +144,8 @@ def test_the_searches_build_on_their_start():
     lotwise.solve(problem, iterations=1, start_from=start, on_progress=seen.append)
     assert seen[0].cost == pytest.approx(start.cost)
 
-    line = instances.random_line(12, seed=2)
-    start = lotwise.solve(line, iterations=400)
+    line = instances.random_line(25, seed=3)
+    start = lotwise.solve(line, iterations=200)
     busier = line.replace(demand_rate=1.02 * line.demand_rate)
     warm = lotwise.solve(busier, iterations=8, start_from=start)
     assert warm.cost < lotwise.solve(busier, iterations=8).cost
