@@ -26,6 +26,22 @@ class Interrupt:
         self.pressed = True
 
 
+class Recall(Interrupt):
+    """Ends the time of work that goes on beside the main search. Ctrl-C ends it too."""
+
+    def __init__(self) -> None:
+        self._outer = current_interrupt()
+        self.is_recalled = False
+
+    @property
+    def pressed(self) -> bool:  # type: ignore[override]
+        return self.is_recalled or self._outer.pressed
+
+    def adopt(self) -> None:
+        """To be called by that work, in its own thread."""
+        _current.set(self)
+
+
 _current: ContextVar[Interrupt | None] = ContextVar("interrupt", default=None)
 
 

@@ -1,11 +1,14 @@
 """Inner loops compiled by numba, and the threads that run them. Import it only for a search."""
 
+import gc
+import math
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import copy_context
+from functools import cached_property, update_wrapper
 from threading import Lock
 from typing import Any, TypeVar, cast
 
@@ -16,13 +19,17 @@ from numba.core import event
 from lotwise.core.interrupts import POLL_SECONDS, ctrl_c_at_once
 from lotwise.core.search import Search
 from lotwise.models import kernel_cache
+from lotwise.models.kernel_compilers import InnerCompiler, OuterCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-NOTICE = "lotwise is compiling its search. That is done once, and may take half a minute."
+NOTICE = "lotwise is compiling its search. That is done once, and may take a quarter of a minute."
 NOT_KEPT = (
-    "lotwise is compiling its search, which may take half a minute. It cannot write to {folder}, "
-    "so that will happen every time. Name another folder in the variable {variable}."
+    "lotwise is compiling its search, which may take a quarter of a minute. It cannot write to "
+    "{folder}, so that will happen every time. Name another folder in the variable {variable}."
 )
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+CLOCK = 1  # Its place in `Crew.stop`.
+TICKS = 10_000  # Of that clock, in all.
 _lock = Lock()
 _tried: set[Callable[[], Any]] = set()
 
@@ -34,16 +41,45 @@ def kernel(function: Function) -> Function:
     Each is inlined into its callers, so cutting a kernel into small named ones costs no time.
     There is no `fastmath`, which would let each kind of processor round in its own way.
     """
-    compiled = numba.njit(
-        function,
-        nogil=True,
-        error_model="numpy",
-        _nrt=False,
-        no_cfunc_wrapper=True,
-        forceinline=True,
-    )
-    compiled._cache = kernel_cache.KernelCache(function)
-    return cast(Function, compiled)
+    return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function, True))
+
+
+def subroutine(function: Function) -> Function:
+    """A long kernel that is called from many places. To copy it into each would slow compiling."""
+    return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function, False))
+
+
+class _Kernel:
+    """It is compiled in one way for calls from Python, and in another for calls from kernels."""
+
+    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._is_inlined = is_inlined
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._outer(*arguments, **named)
+
+    @cached_property
+    def _outer(self) -> Any:
+        compiled = numba.njit(self._function, nogil=True, pipeline_class=OuterCompiler, **OPTIONS)
+        compiled._cache = kernel_cache.KernelCache(self._function)
+        return compiled
+
+    @cached_property
+    def _inner(self) -> Any:
+        return numba.njit(
+            self._function,
+            forceinline=self._is_inlined,
+            no_cpython_wrapper=True,
+            pipeline_class=InnerCompiler,
+            **OPTIONS,
+        )
+
+    @property
+    def _numba_type_(self) -> Any:
+        """numba asks for this where it meets the name in a kernel."""
+        return numba.typeof(self._inner)
 
 
 class _Notice(event.Listener):
@@ -65,12 +101,28 @@ def compile_first(search: Search, trial: Callable[[], Any]) -> None:
     with _lock:
         if trial not in _tried:
             notice = _Notice()
-            with ctrl_c_at_once(), event.install_listener("numba:compile", notice):
+            with (
+                ctrl_c_at_once(),
+                _without_collecting(),
+                event.install_listener("numba:compile", notice),
+            ):
                 trial()
             _tried.add(trial)
             if not notice.told:
                 return
     search.refund(search.elapsed - before)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """numba makes millions of objects, and the garbage collector would go over them many times."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def cores() -> int:
@@ -79,21 +131,30 @@ def cores() -> int:
 
 
 class Crew:
-    """Runs jobs on all the cores. A kernel returns its best so far once `stop[0]` is set."""
+    """Runs jobs on all the cores. A kernel returns its best so far once `stop[0]` is set.
+
+    `stop[CLOCK]` says how much of the jobs' time has gone, so that a walk can cool in time.
+    """
 
     def __init__(self, search: Search, pool: ThreadPoolExecutor) -> None:
         self.search = search
         self.pool = pool
-        self.stop = np.zeros(1, np.int64)
+        self.stop = np.zeros(2, np.int64)
 
-    def run(self, jobs: Sequence[Callable[[], Any]], reserve: float = 0.0) -> list[Any]:
+    def run(
+        self, jobs: Sequence[Callable[[], Any]], reserve: float = 0.0, hurries: bool = False
+    ) -> list[Any]:
         """Their results in order, without those that time left no room to begin.
 
-        They are stopped when only `reserve` seconds are left.
+        They are stopped when only `reserve` seconds are left. `hurries` lets them see the clock.
         """
+        self.stop[CLOCK] = 0
+        given = self.search.remaining - reserve
         futures = [self.pool.submit(copy_context().run, job) for job in jobs]
         while True:
             seconds = max(self.search.remaining - reserve, 0)
+            if hurries and 0 < given < math.inf:
+                self.stop[CLOCK] = TICKS * (1 - seconds / given)
             if not wait(futures, min(seconds, POLL_SECONDS)).not_done:
                 break
             if not seconds:

@@ -36,7 +36,10 @@ def run_highs(
     relaxed: bool = False,
     **options: Any,
 ) -> Answer:
-    """`start` gives values to try for some columns. `relaxed` lets whole numbers be fractions."""
+    """`start` gives values to try for some columns. `relaxed` lets whole numbers be fractions.
+
+    The `options` are HiGHS's own, and `grace`: the seconds past its limit that it is waited for.
+    """
     deadline = time.perf_counter() + time_limit
     if not program.costs:
         return _without_columns(program)
@@ -100,6 +103,8 @@ def _solved(
     options: Mapping[str, Any],
     start: Mapping[int, float] | None = None,
 ) -> Answer:
+    options = dict(options)
+    grace = max(options.pop("grace", GRACE), GRACE)
     highs = _silent_highs(options)
     if not _load(highs, program, mixed):
         return Answer("undecided")
@@ -109,7 +114,7 @@ def _solved(
     if seconds <= 0:
         return Answer("undecided")
     highs.setOptionValue("time_limit", min(seconds, LONGEST_LIMIT))
-    return _Run(highs, mixed).answer_by(deadline)
+    return _Run(highs, mixed).answer_by(deadline + grace - GRACE)
 
 
 class _Run(Thread):

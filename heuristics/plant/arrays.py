@@ -10,9 +10,10 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import stock_ceiling, untouched_stock
 from lotwise.core.plant.problem import BY_ROUTE, PlantProblem, changeover, first_items, least_stock
-from lotwise.core.tolerances import LARGEST, SLACK
+from lotwise.core.tolerances import LARGEST
 from lotwise.core.values import Floats, Ints
 from lotwise.heuristics.plant import parameters as tuned
+from lotwise.models.plant.limits import least_lots
 from lotwise.models.records import Record, Records
 
 NONE = -1  # In place of an item or a period.
@@ -100,6 +101,7 @@ class Plant(NamedTuple):
     warehouse: Records[Warehouse]  # By t.
     horizon: int  # The number of periods.
     has_warehouse: bool
+    limits_stock: bool  # By the warehouse or by a ceiling.
     space_hours: float  # What a unit of space beyond the warehouse counts for.
     run_cost: float  # Of a typical run's setup.
     run_hours: float  # Of a typical run.
@@ -121,6 +123,7 @@ def arrays_of(problem: PlantProblem) -> Plant:
     changeovers = _changeovers(problem)
     warehouse = Warehouse.zeros(len(problem.periods))
     warehouse["capacity"] = problem.warehouse_capacity
+    has_warehouse = bool(np.isfinite(problem.warehouse_capacity).any())
     return Plant(
         routes=_routes(problem),
         changeovers=changeovers,
@@ -132,7 +135,8 @@ def arrays_of(problem: PlantProblem) -> Plant:
         machines=_machines(problem),
         warehouse=warehouse,
         horizon=len(problem.periods),
-        has_warehouse=bool(np.isfinite(problem.warehouse_capacity).any()),
+        has_warehouse=has_warehouse,
+        limits_stock=has_warehouse or base.uses("max_inventory"),
         space_hours=float(unit_hours.sum() / (problem.unit_space.sum() or 1)),
         run_cost=_run_cost(problem, changeovers[..., 1], cells, demand, run_hours),
         run_hours=run_hours,
@@ -143,10 +147,7 @@ def _routes(problem: PlantProblem) -> Records[Route]:
     routes = Route.zeros(problem.unit_time.shape)
     for name in BY_ROUTE:
         routes[name] = getattr(problem, name)
-    has_multiple = problem.lot_multiple > 0
-    step = np.where(has_multiple, problem.lot_multiple, 1)
-    whole = np.maximum(np.ceil(problem.min_lot / step - SLACK) * step, 0)
-    routes["min_lot"] = np.where(has_multiple, whole, problem.min_lot)
+    routes["min_lot"] = least_lots(problem)
     return routes
 
 

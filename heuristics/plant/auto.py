@@ -13,27 +13,28 @@ from lotwise.core.plant.problem import PlantProblem, least_stock
 from lotwise.core.search import Outcome, OutOfTime, Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
-from lotwise.heuristics.plant import model_search, one_per_period
+from lotwise.heuristics.plant import one_per_period
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.heuristics.plant.misfit import remedies
+from lotwise.heuristics.plant.proving import Prover
 from lotwise.models.plant.bounds import quick_bound
-from lotwise.models.plant.size import choices
 from lotwise.models.plant.trust import NOT_TRUSTED, trusted
+from lotwise.models.solver_choice import chosen
 
 if TYPE_CHECKING:
     from lotwise.heuristics.plant.generations import Generations
-    from lotwise.models.plant.milp import PlantMilp
+    from lotwise.heuristics.plant.model_parts import PartSolver
 
 
 def auto(problem: PlantProblem, search: Search, *, iterations: Count | None = None) -> Outcome:
-    """Anneals each machine's runs on all the cores, and sizes the lots by a linear programme.
+    """Anneals each machine's runs, and keeps and crosses several good plans.
 
-    The mixed-integer model gives the bound, proves a small plant's plan optimal, and improves a few
-    periods at a time. A machine that makes one batch per period gets a dynamic programme instead.
-    An iteration is 100,000 moves in each of two walks. A run of few iterations on a large plant
-    leaves the model out, and so has a weaker bound.
+    Beside that, one core works on the bound: first the reach rows, and then the mixed-integer
+    model, which may prove the plan optimal and also improves a few periods at a time. An iteration
+    is 100,000 moves in each of two walks. A run of few iterations on a large plant leaves the
+    bound's work out, and so has a weaker bound.
     """
     return _answer(problem, search, best_plan(problem, search, iterations))
 
@@ -43,11 +44,14 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
     from lotwise.models.plant.milp import PlantMilp
 
     best = _with_quick_bound(problem, search)
+    prover = Prover(problem, best)
     with search.stage("whole model"):
         try:
-            model_search.solve_whole(PlantMilp(problem, search), best, search.remaining)
+            prover.model = PlantMilp(problem, search)
         except OutOfTime:
             best.offer(first_lots(problem))
+        prover.solve_whole(search.remaining)
+        prover.hand_over()
     return _answer(problem, search, best)
 
 
@@ -55,16 +59,11 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     """Runs the stages in turn, until one proves the plan optimal or that there is none."""
     best = _with_quick_bound(problem, search)
     stages = _Stages(problem, search, best, iterations)
-    if one_per_period.applies(problem):
-        stages.one_batch_per_period()
-        if best.has_plan:
-            return best
     for stage in (
+        stages.one_batch_per_period,
         stages.prove_a_tiny_plant,
         stages.first_walks,
-        stages.bound,
-        stages.main_walks,
-        stages.improve_parts,
+        stages.search_and_prove,
         stages.whole_model,
     ):
         if best.settled:
@@ -83,45 +82,29 @@ class _Stages:
         self.search = search
         self.best = best
         self.iterations = iterations
-        self.choices = choices(problem)
-        self.model: PlantMilp | None = None
+        self.prover = Prover(problem, best, iterations)
+        self.parts: PartSolver | None = None
         self.walks: Generations
         self.cells = problem.base.demand.size
         self.all_moves = tuned.ALL_MOVES * self.cells
-        self.wants_model = True
         if iterations:
             self.all_moves = iterations * tuned.MOVES_PER_ITERATION
-            affordable = max(tuned.QUICK_MODEL, tuned.CHOICES_PER_ITERATION * iterations)
-            self.wants_model = self.choices <= affordable
 
     def one_batch_per_period(self) -> None:
-        """The sweeps find the plan. The model, if there is time for it, has the better bound."""
-        search = self.search
-        seconds_after = (1 - tuned.SWEEPS_SHARE) * search.remaining
-        with_model = self.wants_model and model_search.can_build(self.problem, seconds_after)
-        with search.stage("sweeps"), search.limited(tuned.SWEEPS_SHARE if with_model else 1):
-            one_per_period.solve_discrete(self.problem, search, self.best, self.iterations)
-        if self.best.settled or not with_model:
-            return
-        with search.stage("relaxation"):
-            model = model_search.build(self.problem, search)
-            if model is None:
-                return
-            model_search.relax(model, self.best, search.share(tuned.DISCRETE_RELAXATION_SHARE))
-        if not (self.best.settled or self.iterations):
-            with search.stage("whole model"):
-                model_search.solve_whole(model, self.best, search.remaining)
+        """A quicker way to a good plan, and for a small problem to a proof."""
+        if one_per_period.applies(self.problem):
+            with self.search.stage("sweeps"), self.search.limited(tuned.SWEEPS_SHARE):
+                one_per_period.solve_discrete(self.problem, self.search, self.best, self.iterations)
 
     def prove_a_tiny_plant(self) -> None:
         """HiGHS is then done before the compiled search could even be loaded."""
-        if self.choices > tuned.TINY_MODEL:
+        if self.prover.choices > tuned.TINY_MODEL:
             return
         with self.search.stage("whole model"):
-            self.model = model_search.build(self.problem, self.search)
-            if self.model:
-                seconds = tuned.WHOLE_MODEL_SHARE * self.search.remaining
-                nodes = tuned.MOST_NODES
-                model_search.solve_whole(self.model, self.best, seconds, mip_max_nodes=nodes)
+            self.prover.build(self.search)
+            seconds = tuned.TINY_MODEL_SHARE * self.search.remaining
+            self.prover.solve_whole(seconds, mip_max_nodes=tuned.MOST_NODES)
+            self.prover.hand_over()
 
     def first_walks(self) -> None:
         """A few short ones, so that there is soon a plan."""
@@ -130,75 +113,80 @@ class _Stages:
             from lotwise.heuristics.plant import generations, walks
             from lotwise.models.compiled import compile_first
 
-            compile_first(search, walks.TRIALS[self.problem.carry_over])
+            compile_first(search, walks.TRIALS[walks.usual_form(self.problem)])
         with search.stage("first walks"):
             self.walks = generations.Generations(self.problem, search, self.best)
-            most = tuned.FIRST_WALKS_PART * self.all_moves
-            moves = min(tuned.FIRST_WALKS_MOVES * self.cells, most)
+            moves = min(tuned.FIRST_WALKS_MOVES * self.cells, tuned.FIRST_WALKS_MOVES_IN_ALL)
+            moves = min(moves, tuned.FIRST_WALKS_PART * self.all_moves)
             self.walks.run(moves, tuned.FIRST_WALKS_SHARE * search.remaining, bool(self.iterations))
 
-    def bound(self) -> None:
-        """From the whole model of a small plant, and otherwise from a relaxation."""
-        is_small = self.choices <= tuned.SMALL_MODEL
-        is_urgent = is_small or not self.best.has_plan
-        stage = self.search.share(tuned.WHOLE_MODEL_SHARE if is_urgent else tuned.RELAXATION_SHARE)
-        with self.search.stage("bound"):
-            if self.wants_model and self.model is None:
-                self.model = model_search.build(self.problem, stage)
-            if self.model and is_small:
-                model_search.relax(None, self.best, stage)
-                model_search.solve_whole(self.model, self.best, stage.remaining, **self._nodes())
-            elif stage.remaining > tuned.RELAXATION_SECONDS * self.problem.unit_time.size:
-                model_search.relax(self.model, self.best, stage)
-
-    def _nodes(self) -> dict[str, int]:
-        if self.iterations is None:
-            return {}
-        return {"mip_max_nodes": min(tuned.NODES_PER_ITERATION * self.iterations, tuned.MOST_NODES)}
-
-    def main_walks(self) -> None:
-        if not self.best.has_plan:
-            share = 1 - tuned.EXPLAINING_SHARE
-        elif self.model:
-            share = tuned.MAIN_WALKS_SHARE
-        else:
-            share = 1.0
-        with self.search.stage("main walks"):
-            self.walks.run(self.all_moves, share * self.search.remaining, bool(self.iterations))
-
-    def improve_parts(self) -> None:
-        """The model finds what the walks' moves cannot, such as a pallet split over two periods."""
-        from lotwise.models.compiled import cores
-
-        if not (self.model and self.best.has_plan):
+    def search_and_prove(self) -> None:
+        """Side by side, unless the result must not depend on the clock or the solver is another."""
+        search = self.search
+        self._load_the_rest()
+        self.walks.between = self._take_from_the_prover
+        share = 1.0 if self.best.has_plan else 1 - tuned.EXPLAINING_SHARE
+        if self.iterations or chosen():
+            with search.stage("bound"):
+                self.prover.prove(search.share(tuned.BOUND_SHARE))
+            with search.stage("main walks"):
+                self._main_walks(share)
             return
-        rounds = None
-        workers = cores()
-        if self.iterations:
-            rounds = 1 + self.iterations // tuned.ITERATIONS_PER_ROUND_OF_PARTS
-            workers = tuned.COUNTED_WORKERS
-        with self.search.stage("parts of the model"):
-            model_search.improve_parts(self.model, self.best, self.search.share(1), rounds, workers)
+        with (
+            search.stage("main walks and bound"),
+            self.prover.beside(search, tuned.PROVING_SHARE * share) as proving,
+        ):
+            self.walks.spared_cores = lambda: 0 if proving.done() else 1
+            self._main_walks(share)
+
+    def _load_the_rest(self) -> None:
+        from lotwise.heuristics.plant import walks
+        from lotwise.models.compiled import compile_first
+
+        with self.search.stage("loading the bound"):
+            self.prover.load(self.search)
+            has_no_plan = self.problem.carry_over and not self.best.has_plan
+            if has_no_plan or walks.needs_blocks(self.problem):
+                compile_first(self.search, walks.TRIALS[walks.Form.BLOCKS])
+                self.walks.admit(walks.Form.BLOCKS)
+
+    def _main_walks(self, share: float) -> None:
+        """The time that was kept back to explain goes to them too, once there is a plan."""
+        counted = bool(self.iterations)
+        self.walks.run(self.all_moves, share * self.search.remaining, counted)
+        if share < 1 and self.best.has_plan and not counted:
+            self.walks.run(self.all_moves)
+
+    def _take_from_the_prover(self) -> None:
+        from lotwise.heuristics.plant.model_parts import PartSolver
+
+        self.prover.hand_over()
+        self.walks.draw_lots = self.prover.draw_lots
+        wants_parts = not self.iterations or self.iterations >= tuned.ITERATIONS_FOR_PARTS
+        if self.prover.model and wants_parts and not self.parts:
+            self.parts = PartSolver(self.prover.model, self.search)
+            self.walks.admit(self.parts)
 
     def whole_model(self) -> None:
-        """With the time that is left over. Without a plan, half of it is kept to say why."""
+        """With the time that is left over, if there is a plan. Otherwise it is kept to say why."""
         seconds = self.search.remaining
-        if self.iterations or not self.model or seconds <= tuned.LEAST_FOR_WHOLE_MODEL:
+        if self.iterations or not self.best.has_plan or seconds <= tuned.LEAST_FOR_WHOLE_MODEL:
             return
         with self.search.stage("whole model"):
-            seconds = seconds if self.best.has_plan else seconds / 2
-            model_search.solve_whole(self.model, self.best, seconds)
+            self.prover.solve_whole(seconds)
+            self.prover.hand_over()
 
 
 def model_bound(problem: PlantProblem, search: Search) -> float:
     """A bound on every plan, from as much of the model as the time allows."""
     best = Best(problem, search)
     best.prove(quick_bound(problem))
-    model = model_search.build(problem, search)
-    if model and choices(problem) <= tuned.SMALL_MODEL:
-        model_search.solve_whole(model, best, search.remaining)
-    elif search.remaining:
-        model_search.relax(model, best, search)
+    prover = Prover(problem, best)
+    if prover.choices <= tuned.QUICK_MODEL and prover.build(search):
+        prover.solve_whole(search.remaining)
+    else:
+        prover.load(search)
+        prover.prove(search)
     return best.bound
 
 

@@ -1,4 +1,4 @@
-"""Simulated annealing where setups carry over. It is compiled."""
+"""Simulated annealing of sequences of blocks. It is compiled."""
 
 import numpy as np
 
@@ -7,8 +7,9 @@ from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant import sequences
 from lotwise.heuristics.plant.arrays import Plant
 from lotwise.heuristics.plant.block_moves import propose
-from lotwise.heuristics.plant.pricing import Cooling, cool, least_penalty
+from lotwise.heuristics.plant.pricing import Cooling, cool, least_penalty, next_round
 from lotwise.heuristics.plant.sequences import Block, Sequences
+from lotwise.heuristics.plant.stock_changes import price_stock, settle_stock
 from lotwise.heuristics.random_draws import exponential, seed_random
 from lotwise.models.compiled import kernel
 from lotwise.models.records import Records
@@ -28,7 +29,8 @@ def anneal(
     score = plan.score[0]
     score.penalty = max(score.penalty, tuned.FIRST_BLOCK_PENALTY * least_penalty(plant))
     lowest = np.inf
-    for done in range(cooling.rounds + 1):
+    done = 0
+    while True:
         sequences.recount(plant, plan)
         if done and score.violation <= tuned.NO_VIOLATION and score.cost < lowest:
             lowest = score.cost
@@ -41,6 +43,7 @@ def anneal(
         cool(plant, score, cooling, done / cooling.rounds)
         for _ in range(cooling.moves // cooling.rounds):
             step(plant, plan)
+        done = next_round(cooling, done, stop)
     return lowest
 
 
@@ -58,13 +61,13 @@ def step(plant: Plant, plan: Sequences) -> None:
         cost += machine_cost
         violation += machine_violation
         more_blocks += sequences.more_blocks(plan.edits[e])
-    stock_cost, stock_violation = sequences.price_stock(plant, plan)
+    stock_cost, stock_violation = price_stock(plant, plan.changes)
     cost += stock_cost
     violation += stock_violation
     score = plan.score[0]
     loss = cost + score.penalty * violation + tuned.BLOCK_PRICE * score.temperature * more_blocks
     keep = loss < exponential(score.temperature)
-    sequences.settle_stock(plant, plan, keep)
+    settle_stock(plant, plan.changes, keep)
     if keep:
         for e in range(edits):
             sequences.carry_out(plant, plan, e)
@@ -80,13 +83,13 @@ def list_lots(plant: Plant, plan: Sequences, rows: Floats) -> int:
         for j in range(plant.machines[m].block_count):
             sequences.lay_block(plant, plan, m, j)
             block = plan.blocks[m, j]
-            pieces = plan.counts[0].pieces
+            pieces = plan.changes.counts[0].pieces
             for n in range(pieces + 1):
                 is_setup = n == pieces  # A lot of 0 marks where the setup lies.
                 rows[count, 0] = m
                 rows[count, 1] = block.item
-                rows[count, 2] = block.first_period if is_setup else plan.pieces[n].period
-                rows[count, 3] = 0.0 if is_setup else plan.pieces[n].quantity
+                rows[count, 2] = block.first_period if is_setup else plan.changes.pieces[n].period
+                rows[count, 3] = 0.0 if is_setup else plan.changes.pieces[n].quantity
                 count += 1
-    plan.counts[0].pieces = 0
+    plan.changes.counts[0].pieces = 0
     return count

@@ -3,11 +3,10 @@
 from lotwise.core.tolerances import ARITHMETIC, SLACK
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.arrays import NONE, Plant
-from lotwise.heuristics.plant.pricing import in_multiples
+from lotwise.heuristics.plant.pricing import changeover_of, in_multiples
 from lotwise.heuristics.plant.sequences import (
     DETOUR,
     Sequences,
-    changeover_of,
     item_at,
     more_blocks,
 )

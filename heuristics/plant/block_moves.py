@@ -16,7 +16,13 @@ from lotwise.heuristics.plant.block_edits import (
     tidy,
 )
 from lotwise.heuristics.plant.parameters import Amount, BlockMove, Dues, Reorder, Resize, Retime
-from lotwise.heuristics.plant.pricing import in_multiples, some_item, some_machine, spare_stock
+from lotwise.heuristics.plant.pricing import (
+    can_make,
+    in_multiples,
+    some_item,
+    some_machine,
+    spare_stock,
+)
 from lotwise.heuristics.plant.sequences import DETOUR, Block, Sequences
 from lotwise.heuristics.random_draws import below, chance, coin, few, happens, pick
 from lotwise.models.compiled import kernel
@@ -260,21 +266,13 @@ def _exchange(plant: Plant, plan: Sequences, m: int, j: int) -> int:
         return 1
     target = plan.blocks[other, place]
     same_hours = coin()
-    if not _can_make(plant, m, target.item):
+    if not can_make(plant, m, target.item):
         return 0
     block = plan.drafts[0, j - open_edit(plant, plan, 0, m, j, j)]
     _relabel(plant, m, block, target.item, SAME_HOURS if same_hours else target.quantity)
     block = plan.drafts[1, place - open_edit(plant, plan, 1, other, place, place)]
     _relabel(plant, other, block, source.item, SAME_HOURS if same_hours else source.quantity)
     return 2
-
-
-@kernel
-def _can_make(plant: Plant, m: int, i: int) -> bool:
-    for n in range(plant.items[i].machine_count):  # noqa: SIM110, as numba has no any()
-        if plant.machines_of[i, n] == m:
-            return True
-    return False
 
 
 @kernel

@@ -18,8 +18,12 @@ class _Assignment(NamedTuple):
     interval: int  # The periods that one lot covers.
 
 
-def first_lots(problem: PlantProblem) -> Lots:
-    """Each item on one machine, at about its economic interval, in a fixed order within periods."""
+def first_lots(problem: PlantProblem, longest_interval: int | None = None) -> Lots:
+    """Each item on one machine, at about its economic interval, in a fixed order within periods.
+
+    With a `longest_interval` of 1, each need has its own lot, and the earliest due comes first. If
+    setups take no time, that order fits one machine whenever any order does.
+    """
     base = problem.base
     lack = np.maximum(base.safety_stock - untouched_stock(base), 0)
     needed = np.maximum.accumulate(lack, axis=1)  # By the end of each period, in all.
@@ -27,7 +31,7 @@ def first_lots(problem: PlantProblem) -> Lots:
     rows = [
         (ranks[m][i], m, i, t, lot)
         for i, m, interval in _assignments(problem, needed[:, -1])
-        for t, lot in _item_lots(problem, m, i, interval, needed[i])
+        for t, lot in _item_lots(problem, m, i, longest_interval or interval, needed[i])
     ]
     _, machine, item, period, quantity = np.array(sorted(rows)).reshape(-1, 5).T
     return in_order(problem, machine, item, period, quantity)

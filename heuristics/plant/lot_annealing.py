@@ -6,7 +6,14 @@ from lotwise.core.values import Ints
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.arrays import NONE, Plant, Score
 from lotwise.heuristics.plant.lot_moves import propose, relieve
-from lotwise.heuristics.plant.pricing import Cooling, cool, hours_price, least_penalty, restock
+from lotwise.heuristics.plant.pricing import (
+    Cooling,
+    cool,
+    hours_price,
+    least_penalty,
+    next_round,
+    restock,
+)
 from lotwise.heuristics.plant.transfers import LotTable, carry_out, room_for
 from lotwise.heuristics.random_draws import exponential, seed_random
 from lotwise.models.compiled import kernel
@@ -19,7 +26,8 @@ def anneal(plant: Plant, table: LotTable, cooling: Cooling, stop: Ints) -> float
     score = table.score[0]
     score.penalty = max(score.penalty, tuned.FIRST_LOT_PENALTY * least_penalty(plant))
     lowest = np.inf
-    for done in range(cooling.rounds + 1):
+    done = 0
+    while True:
         recount(plant, table)
         if done and score.violation <= tuned.NO_VIOLATION and score.cost < lowest:
             lowest = score.cost
@@ -31,6 +39,7 @@ def anneal(plant: Plant, table: LotTable, cooling: Cooling, stop: Ints) -> float
         _reweigh_periods(plant, score, done >= tuned.EVEN_WEIGHTS_FROM * cooling.rounds)
         for _ in range(cooling.moves // cooling.rounds):
             step(plant, table)
+        done = next_round(cooling, done, stop)
     return lowest
 
 

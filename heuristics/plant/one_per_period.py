@@ -144,7 +144,8 @@ class _Sweep:
         standing_by = present[next_item, left[rows, next_item]] - away[rows, next_item]
         # The last item of all is never left.
         correction = np.where(following == self.idle, -discrete.leaving.max(), standing_by)
-        idle_estimates = costs + all_away + correction
+        can_idle = left.sum(axis=1) <= t  # Else the periods before would not hold all the batches.
+        idle_estimates = np.where(can_idle, costs + all_away + correction, NEVER)
         return (
             np.column_stack([making, costs]).ravel(),
             np.column_stack([making_estimates, idle_estimates]).ravel(),

@@ -16,40 +16,48 @@ QUICK_MODEL = 300  # this within seconds,
 SMALL_MODEL = 1500  # and this fairly often.
 QUICK_BOUND_SHARE = 0.1
 QUICK_BOUND_SECONDS = (0.3, 3.0)  # The least and the most. That bound delays the first plan.
-WHOLE_MODEL_SHARE = 0.2
-FIRST_WALKS_SHARE = 0.5
-RELAXATION_SHARE = 0.15
-MAIN_WALKS_SHARE = 0.88  # The rest goes to the model's parts.
-EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
+TINY_MODEL_SHARE = 0.2
 SWEEPS_SHARE = 0.3  # With one batch per period. Wider sweeps seldom gain after that.
-DISCRETE_RELAXATION_SHARE = 0.9
+FIRST_WALKS_SHARE = 0.2
+PROVING_SHARE = 0.97  # Beside the walks. HiGHS must have ended for its bound to count.
+BOUND_SHARE = 0.3  # Where it cannot work beside them.
+EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.
 LEAST_FOR_WHOLE_MODEL = 1.0  # Seconds.
-RELAXATION_SECONDS = 3e-6  # For each machine, item and period, at least.
 FIRST_WALKS_MOVES = 1500  # For each cell,
-FIRST_WALKS_PART = 0.25  # but at most this part of all the moves.
+FIRST_WALKS_MOVES_IN_ALL = 600_000  # but at most so many,
+FIRST_WALKS_PART = 0.25  # and this part of all the moves.
 ALL_MOVES = 1e6  # For each cell.
 
-# With `iterations`, HiGHS gets work in step with the walks', so that a short run stays short.
+# With `iterations`, the bound gets work in step with the walks', so that a short run stays short.
 MOVES_PER_ITERATION = 100_000  # In each walk: about 50 ms.
+COLUMNS_PER_ITERATION = 1000
 CHOICES_PER_ITERATION = 20
 NODES_PER_ITERATION = 10
 MOST_NODES = 2000
-ITERATIONS_PER_ROUND_OF_PARTS = 100
+ITERATIONS_FOR_PARTS = 20
 COUNTED_WORKERS = 2  # The result must then not depend on the cores.
+
+# --- The bound. ---
+
+MOST_COLUMNS = 1_500_000  # Of the relaxation with reach rows. It then takes about 1.5 GB.
+SECONDS_PER_COLUMN = 1e-5  # Before its bound is of any use.
+CAPACITY_BOUND_SECONDS = 3e-6  # For each machine, item and period, at least.
+CAPACITY_BOUND_SHARE = 0.3
+FIRST_BRANCHING_SHARE = 0.3  # Of the time, for HiGHS on the whole model,
+MOST_FIRST_BRANCHING = 60.0  # and in seconds.
+PROOF_IN_SIGHT = 0.6  # If it has closed this share of the gap by then, it gets the rest.
+RECALL_SECONDS = 0.1  # To wait for the bound's thread at the end.
 
 # --- The mixed-integer model. ---
 
 SECONDS_TO_IMPORT = 0.7  # Pyomo.
-ALWAYS_IMPORTED = 500  # Choices. So small a model is worth the import, however short the time.
-SECONDS_PER_CHOICE = 3e-4  # To build the model.
-FIRST_PART = 250.0  # Choices that are freed at once: what HiGHS mostly proves within a second.
+SECONDS_PER_CHOICE = 5e-4  # To build the model.
+FIRST_PART = 150.0  # Choices that are freed at once: what HiGHS mostly proves within a second.
 PART_GROWTH = 1.1  # After a part was solved to the end,
 PART_SHRINKAGE = 0.7  # and after it was not.
 PART_NODES = 200
 PART_GAP = 1e-5
-PART_PATIENCE = 20  # Rounds without a gain.
-PART_TIME_SHARE = 0.25  # Of the stage, for one round at most.
-LEAST_FOR_A_PART = 0.2  # Seconds.
+LEAST_FOR_A_PART = 0.5  # Seconds.
 ONE_MACHINE_SHARE = 0.5  # Of the parts. The others take in all the machines.
 
 # --- Generations of walks. Temperatures are in typical setups. ---
@@ -66,11 +74,22 @@ RESERVE_SECONDS_PER_CELL = 5e-6  # and this much more.
 KEPT_PLANS = 6  # From which walks may start.
 COLDEST = 0.02
 MILDEST_START = 0.1
-# In lots' whole costs, which are the scale where backlog dwarfs the setups. The key is whether
-# setups carry over: an order of runs is the harder to melt.
-HOTTEST_START = {False: 0.2, True: 2.0}
+# In lots' whole costs, which are the scale where backlog dwarfs the setups. The key is the form of
+# the walk: an order of blocks is the hardest to melt.
+HOTTEST_START = {"lots": 0.2, "runs": 0.3, "blocks": 2.0}
 MOVES_TO_COOL = 3000  # For each cell. A shorter walk must begin cooler.
 COOL_BIAS = 1.5  # The larger, the more seldom a walk begins hot.
+FORGETFUL_HEAT = 0.6  # From 0 for the mildest start to 1. Such a walk begins a new line of descent.
+CROSSING_SHARE = 0.35  # Of the walks, which set out from two plans,
+SEAM_HEAT = 0.4  # with at most this heat.
+DRAWN_SHARE = 0.4  # Of the walks at first, which set out from a path of the relaxation,
+DRAWN_HEAT = (0.3, 0.55)  # with a heat in this range.
+LARGE_ITEM = 0.7  # Of a machine's hours. Such an item may need two machines at once.
+# A means of searching earns 1 for a new best plan, and gets turns in step with its credit.
+CREDIT_FOR_A_RIVAL = 0.3  # For another plan that is nearly as good.
+CREDIT_RENEWAL = 0.3  # The weight of its last turn.
+FIRST_CREDIT = 0.5
+LEAST_CREDIT = 0.03
 
 # --- One walk. A broken limit is a *violation*, measured in hours, and has a price. ---
 
@@ -78,8 +97,9 @@ MOVES_PER_ROUND = 10  # For each cell. The temperature and that price change onc
 FEWEST_ROUNDS = 100
 MOST_ROUNDS = 1500
 LEAST_PENALTY = 0.1  # The least price of a typical run's hours of violation, in its setups.
-FIRST_LOT_PENALTY = 5  # The first price, in multiples of the least: if each lot pays a setup,
-FIRST_BLOCK_PENALTY = 30  # and if setups carry over.
+FIRST_LOT_PENALTY = 5  # The first price, in multiples of the least: for lots,
+FIRST_BLOCK_PENALTY = 30  # for blocks,
+FIRST_RUN_PENALTY = 30  # and for runs.
 MOST_PENALTY = 1e7
 STRICT_PENALTY = 1e5  # In setups, for a walk that must find a plan soon.
 PENALTY_STEP = 1.07  # By which the price rises in a round with violations, and falls without.
@@ -160,7 +180,70 @@ WEIGHT_FALL = 1.1  # and in each in which it is not.
 LEAST_WEIGHT = 0.003
 EVEN_WEIGHTS_FROM = 0.97  # Of the walk.
 
-# --- The moves where setups carry over. ---
+# --- The moves on runs. ---
+
+
+class RunMove(IntEnum):
+    ADD = 0
+    REPLACE = 1
+    DROP = 2
+    MOVE = 3
+    REPEAT = 4
+    REORDER = 5
+    RETIME = 6
+    RESIZE = 7
+    REVISE = 8
+
+
+class Revision(IntEnum):
+    OVERTIME = 0
+    LATER = 1
+    LESS_LATE = 2
+    CATCH_UP = 3
+    FINAL_BACKLOG = 4
+
+
+RUN_MOVES = move_table(
+    {
+        RunMove.ADD: 0.29,
+        RunMove.REPLACE: 0.04,
+        RunMove.DROP: 0.04,
+        RunMove.MOVE: 0.14,
+        RunMove.REPEAT: 0.16,
+        RunMove.REORDER: 0.11,
+        RunMove.RETIME: 0.11,
+        RunMove.RESIZE: 0.06,
+        RunMove.REVISE: 0.05,
+    }
+)
+REVISIONS = move_table(
+    {
+        Revision.OVERTIME: 0.25,
+        Revision.LATER: 0.25,
+        Revision.LESS_LATE: 0.125,
+        Revision.CATCH_UP: 0.25,
+        Revision.FINAL_BACKLOG: 0.125,
+    }
+)
+STRETCH_REACH = 1.5  # Runs.
+LONGEST_STRETCH = 12
+MOVE_REACH = 1.2  # Periods.
+LATENESS_REACH = 1.0
+NEARNESS = 2.5  # The larger, the more surely a new run's item is among its neighbour's cheapest.
+NEAR_HOURS_WEIGHT = 0.1  # Of a typical run's hours in that order, in setups.
+GAP_NOISE = 0.5  # In setups: by so much a dearer place may beat a cheaper one.
+OTHER_NEED_SHARE = 0.1  # Of the new runs, which take over a period sooner or later,
+LATER_NEED_SHARE = 0.7  # and of those, the later ones.
+ANY_NEED_SHARE = 0.15  # Of the new runs, which take over at any later need.
+ADD_REPLACES_SHARE = 0.45  # Of the added runs, for which another of the item goes,
+MOVE_REPLACES_SHARE = 0.15  # and of the moved or repeated ones.
+KEEP_LEVELS_SHARE = 0.2  # Of the stretches that go to another period.
+REVERSE_SHARE = 0.3  # Of the reorderings,
+REORDER_RETIMES_SHARE = 0.3  # and of the others, those that give up the needs that they pass.
+RUNS_PER_CELL = 1  # For which a plan has room, beyond those that it begins with,
+SPARE_RUNS = 50  # and so many more.
+
+# --- The moves on blocks. ---
 
 
 class BlockMove(IntEnum):

@@ -1,14 +1,15 @@
-"""What stock and hours cost, and the other compiled steps that both kinds of walk share."""
+"""What stock and hours cost, and the other compiled steps that the walks share."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lotwise.core.tolerances import SLACK
+from lotwise.core.values import Ints
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.arrays import NONE, Cell, Period, Plant, Route, Score, Warehouse
 from lotwise.heuristics.random_draws import below, coin, happens
-from lotwise.models.compiled import kernel
+from lotwise.models.compiled import CLOCK, TICKS, kernel
 
 
 class Cooling(NamedTuple):
@@ -124,3 +125,24 @@ def cool(plant: Plant, score: Score, cooling: Cooling, done: float) -> None:
         score.penalty = min(score.penalty * step, tuned.MOST_PENALTY * least_penalty(plant))
     elif not is_closing:
         score.penalty = max(score.penalty / tuned.PENALTY_STEP, least_penalty(plant))
+
+
+@kernel
+def next_round(cooling: Cooling, done: int, stop: Ints) -> int:
+    """A walk that falls behind the clock skips rounds, so that it still ends cold."""
+    return int(max(done + 1, cooling.rounds * stop[CLOCK] // TICKS))
+
+
+@kernel
+def changeover_of(plant: Plant, m: int, before: int, after: int) -> tuple[float, float]:
+    """Its time and its cost."""
+    row = before if plant.changeovers.shape[1] > 1 else 0
+    return plant.changeovers[m, row, after, 0], plant.changeovers[m, row, after, 1]
+
+
+@kernel
+def can_make(plant: Plant, m: int, i: int) -> bool:
+    for n in range(plant.items[i].machine_count):  # noqa: SIM110, as numba has no any()
+        if plant.machines_of[i, n] == m:
+            return True
+    return False

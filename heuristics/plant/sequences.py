@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lotwise.core.tolerances import SMALLEST
-from lotwise.core.values import Ints
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.arrays import NONE, Period, Plant, Score
-from lotwise.heuristics.plant.pricing import hours_price, overfill, restock, stock_price
+from lotwise.heuristics.plant.pricing import changeover_of, hours_price, restock
+from lotwise.heuristics.plant.stock_changes import NO_TIME, Changes, book_pieces, note_piece
 from lotwise.models.compiled import kernel
 from lotwise.models.records import Record, Records, Small
 
-NO_TIME = 1e-10  # Hours that count as none.
 DETOUR = SMALLEST  # The quantity of a block that only leads round a dear or forbidden changeover.
 
 
@@ -47,34 +46,12 @@ class Edit(Record):
     count: int
 
 
-class Piece(Record):
-    """What a block makes in one period. A block that is taken out makes less than 0."""
-
-    quantity: float
-    item: int
-    period: int
-
-
-class Counts(Record):
-    pieces: int
-    touched: int
-
-
 class Sequences(NamedTuple):
     blocks: Records[Block]  # By machine and place.
     edits: Records[Edit]  # A move has one or two.
     drafts: Records[Block]  # By edit and place: its new blocks.
-    pieces: Records[Piece]
-    touched: Ints  # The items whose stock the move changes.
-    counts: Records[Counts]  # Just one.
+    changes: Changes
     score: Records[Score]  # Just one.
-
-
-@kernel
-def changeover_of(plant: Plant, m: int, before: int, after: int) -> tuple[float, float]:
-    """Its time and its cost."""
-    row = before if plant.changeovers.shape[1] > 1 else 0
-    return plant.changeovers[m, row, after, 0], plant.changeovers[m, row, after, 1]
 
 
 @kernel
@@ -82,16 +59,6 @@ def item_at(plant: Plant, plan: Sequences, m: int, j: int) -> int:
     """That of block j, or the initial item if the sequence has no such block."""
     machine = plant.machines[m]
     return plan.blocks[m, j].item if j < machine.block_count else machine.initial_item
-
-
-@kernel
-def _note_piece(plan: Sequences, i: int, t: int, quantity: float) -> None:
-    counts = plan.counts[0]
-    piece = plan.pieces[counts.pieces]
-    piece.item = i
-    piece.period = t
-    piece.quantity = quantity
-    counts.pieces += 1
 
 
 @kernel
@@ -144,7 +111,7 @@ def lay(
             if block.last_period == NONE:
                 block.last_period = t
                 block.made_last = made
-            _note_piece(plan, i, t, sign * made)
+            note_piece(plan.changes, i, t, sign * made)
             block.cost += route.unit_cost * made
             room = _use(period, block, room, route.unit_time * made)
             left -= made
@@ -183,7 +150,7 @@ def _room_for(plant: Plant, plan: Sequences, m: int, j: int) -> tuple[int, float
 @kernel
 def lay_block(plant: Plant, plan: Sequences, m: int, j: int) -> None:
     """Leaves its pieces, and only those, in `pieces`."""
-    plan.counts[0].pieces = 0
+    plan.changes.counts[0].pieces = 0
     t, room = _room_for(plant, plan, m, j)
     lay(plant, plan, m, plan.blocks[m, j], item_at(plant, plan, m, j + 1), t, room, 1.0)
 
@@ -198,33 +165,12 @@ def recount(plant: Plant, plan: Sequences) -> None:
             lay_block(plant, plan, m, j)
             cost += plan.blocks[m, j].cost
             violation += plan.blocks[m, j].violation
-            plan.counts[0].touched = 0
-            _book_pieces(plant, plan)
+            plan.changes.counts[0].touched = 0
+            book_pieces(plant, plan.changes)
     stock_cost, stock_violation = restock(plant)
-    plan.counts[0].touched = 0
+    plan.changes.counts[0].touched = 0
     plan.score[0].cost = cost + stock_cost
     plan.score[0].violation = violation + stock_violation
-
-
-@kernel
-def _book_pieces(plant: Plant, plan: Sequences) -> None:
-    """Move the pieces into the cells' `change`."""
-    counts = plan.counts[0]
-    for n in range(counts.pieces):
-        piece = plan.pieces[n]
-        item = plant.items[piece.item]
-        arrival = piece.period + item.lead_time
-        if arrival >= plant.horizon:
-            continue
-        plant.cells[piece.item, arrival].change += piece.quantity
-        if item.first_changed == NONE:
-            item.first_changed = arrival
-            item.last_changed = arrival
-            plan.touched[counts.touched] = piece.item
-            counts.touched += 1
-        item.first_changed = min(item.first_changed, arrival)
-        item.last_changed = max(item.last_changed, arrival)
-    counts.pieces = 0
 
 
 @kernel
@@ -259,11 +205,11 @@ def price_edit(plant: Plant, plan: Sequences, e: int) -> tuple[float, float]:
         cost -= block.cost
         violation -= block.violation
         if block.made_last == block.quantity:
-            _note_piece(plan, block.item, block.last_period, -block.quantity)
+            note_piece(plan.changes, block.item, block.last_period, -block.quantity)
         else:  # It spans several periods, so its pieces must be found again.
             t, room = _room_for(plant, plan, m, j)
             lay(plant, plan, m, block, item_at(plant, plan, m, j + 1), t, room, -1.0)
-    _book_pieces(plant, plan)
+    book_pieces(plant, plan.changes)
     return cost, violation
 
 
@@ -275,56 +221,6 @@ def _lies_as_before(plant: Plant, plan: Sequences, m: int, j: int, t: int, room:
     old_t, old_room = _room_for(plant, plan, m, j)
     is_due_earlier = min(t, old_t) > plan.blocks[m, j].due
     return is_due_earlier or (t == old_t and abs(room - old_room) < NO_TIME)
-
-
-@kernel
-def price_stock(plant: Plant, plan: Sequences) -> tuple[float, float]:
-    """The change in the stock's cost and violation."""
-    cost = 0.0
-    violation = 0.0
-    for n in range(plan.counts[0].touched):
-        i = plan.touched[n]
-        item = plant.items[i]
-        change = 0.0
-        for t in range(item.first_changed, plant.horizon):
-            cell = plant.cells[i, t]
-            change += cell.change
-            if abs(change) * item.unit_hours > NO_TIME:
-                old_cost, old_outside = stock_price(cell, cell.stock)
-                new_cost, new_outside = stock_price(cell, cell.stock + change)
-                cost = cost + new_cost - old_cost
-                violation += item.unit_hours * (new_outside - old_outside)
-                more_stored = max(cell.stock + change, 0.0) - max(cell.stock, 0.0)
-                plant.warehouse[t].change += item.space * more_stored
-            elif t >= item.last_changed:
-                break
-    if plant.has_warehouse:
-        for t in range(plant.horizon):
-            space = plant.warehouse[t]
-            violation += overfill(plant, space, space.change) - overfill(plant, space, 0.0)
-    return cost, violation
-
-
-@kernel
-def settle_stock(plant: Plant, plan: Sequences, keep: bool) -> None:
-    """Add the priced changes to the stock, or forget them."""
-    for n in range(plan.counts[0].touched):
-        i = plan.touched[n]
-        item = plant.items[i]
-        change = 0.0
-        for t in range(item.first_changed, plant.horizon if keep else item.last_changed + 1):
-            cell = plant.cells[i, t]
-            change += cell.change
-            cell.change = 0.0
-            if keep:
-                cell.stock += change
-        item.first_changed = NONE
-    plan.counts[0].touched = 0
-    if plant.has_warehouse:
-        for t in range(plant.horizon):
-            if keep:
-                plant.warehouse[t].level += plant.warehouse[t].change
-            plant.warehouse[t].change = 0.0
 
 
 @kernel

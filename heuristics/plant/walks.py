@@ -1,7 +1,8 @@
 """One annealing walk, from a plan to a better one. It runs in a worker thread."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 from functools import partial
 
 import numpy as np
@@ -13,15 +14,25 @@ from lotwise.core.plant.replay import price
 from lotwise.core.search import Search
 from lotwise.core.tolerances import PROOF, SLACK
 from lotwise.core.values import Floats, Ints
-from lotwise.heuristics.plant import block_annealing, lot_annealing
+from lotwise.heuristics.plant import block_annealing, lot_annealing, run_annealing
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.arrays import Plant, Score, arrays_of
 from lotwise.heuristics.plant.block_moves import SPARE_PLACES
 from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.heuristics.plant.pricing import Cooling
-from lotwise.heuristics.plant.sequences import DETOUR, Block, Counts, Edit, Piece, Sequences
+from lotwise.heuristics.plant.run_plans import runs_of
+from lotwise.heuristics.plant.sequences import DETOUR, Block, Edit, Sequences
+from lotwise.heuristics.plant.stock_changes import no_changes
 from lotwise.heuristics.plant.transfers import LotTable, Stage, Transfer
 from lotwise.models.plant.quantities import best_quantities, cleaned
+
+
+class Form(Enum):
+    """How a walk sees a plan."""
+
+    LOTS = "lots"  # If each lot pays a setup.
+    RUNS = "runs"  # If setups carry over. The quantities follow from the order.
+    BLOCKS = "blocks"  # The same, with quantities of their own. It is slower, but sees every plan.
 
 
 @dataclass(frozen=True)
@@ -31,12 +42,14 @@ class PlanWalk:
     A `strict` walk never breaks a limit to save money. It finds a plan sooner, but a dearer one.
     """
 
+    form: Form
     start: Lots
     hot: float
     cold: float
     moves: int
     seed: int
     strict: bool = False
+    descent: int = 0  # Plans that were mended from each other share this number.
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,23 @@ class PricedPlan:
     lots: Lots
     cost: float
     violation: float = 0.0
+    descent: int = 0
+
+
+def usual_form(problem: PlantProblem) -> Form:
+    return Form.RUNS if problem.carry_over else Form.LOTS
+
+
+def needs_blocks(problem: PlantProblem) -> bool:
+    """Runs take turns at an item, and make it as late as they can. Blocks need do neither."""
+    if not problem.carry_over:
+        return False
+    costs = (problem.unit_cost, problem.setup_cost)
+    costs_vary = any(np.ptp(table, axis=2).any() for table in costs)
+    hours = (problem.unit_time * problem.base.demand).sum(axis=2)
+    is_large = hours > tuned.LARGE_ITEM * problem.capacity.sum(axis=1, keepdims=True)
+    is_shared = problem.routes.sum(axis=0) > 1
+    return bool(costs_vary or (is_large & is_shared & problem.routes).any())
 
 
 def take(
@@ -61,17 +91,16 @@ def take(
         rounds=int(np.clip(rounds, tuned.FEWEST_ROUNDS, tuned.MOST_ROUNDS)),
         seed=walk.seed,
     )
-    anneal = _anneal_blocks if problem.carry_over else _anneal_lots
-    lots, violation = anneal(problem, plant, walk, cooling, stop)
+    lots, violation = _ANNEALINGS[walk.form](problem, plant, walk, cooling, stop)
     annealed = cleaned(problem, lots)
-    best = PricedPlan(annealed, price(problem, annealed), violation)
+    best = PricedPlan(annealed, price(problem, annealed), violation, walk.descent)
     if not _is_worth_polishing(problem, best):
         return best
     polished = best_quantities(problem, lots, max(search.remaining, tuned.LEAST_FOR_POLISHING))
     if polished is None:
         return best
     cost = price(problem, polished)
-    return PricedPlan(polished, cost, violation) if cost < best.cost else best
+    return replace(best, lots=polished, cost=cost) if cost < best.cost else best
 
 
 def _is_worth_polishing(problem: PlantProblem, plan: PricedPlan) -> bool:
@@ -108,6 +137,19 @@ def lot_table(plant: Plant, start: Lots) -> LotTable:
 def lots_of_table(problem: PlantProblem, table: Floats) -> Lots:
     machine, item, period = np.nonzero(table)
     return in_order(problem, machine, item, period, table[machine, item, period])
+
+
+def _anneal_runs(
+    problem: PlantProblem, plant: Plant, walk: PlanWalk, cooling: Cooling, stop: Ints
+) -> tuple[Lots, float]:
+    """The best lots, or else the last ones with their violation."""
+    plan = runs_of(problem, plant, walk.start)
+    plan.score["penalty"] = _first_penalty(plant, walk)
+    # A row for each run's setup and its last piece, and one more for each need and each spill.
+    rows = np.zeros((2 * len(plan.runs) + plan.needs.size + plant.periods.size, 4))
+    cost, count = run_annealing.anneal(plant, plan, plan.runs.copy(), rows, cooling, stop)
+    lots = in_order(problem, *rows[:count][::-1].T)
+    return lots, 0.0 if cost < math.inf else float(plan.score["violation"][0])
 
 
 def _anneal_blocks(
@@ -149,9 +191,7 @@ def sequences_of(problem: PlantProblem, plant: Plant, start: Lots) -> Sequences:
         blocks=blocks,
         edits=Edit.zeros(2),
         drafts=Block.zeros((2, places + SPARE_PLACES)),
-        pieces=Piece.zeros(2 * (places + plant.horizon) + tuned.SPARE_BLOCKS),
-        touched=np.zeros(len(plant.items), int),
-        counts=Counts.zeros(1),
+        changes=no_changes(plant, 2 * (places + plant.horizon) + tuned.SPARE_BLOCKS),
         score=Score.zeros(1),
     )
 
@@ -173,11 +213,13 @@ def lots_of_sequences(problem: PlantProblem, plant: Plant, plan: Sequences) -> L
     return in_order(problem, *rows[:count][::-1].T)
 
 
-def _trial(carry_over: bool) -> None:
+def _trial(form: Form) -> None:
     base = DynamicProblem([1, 1], setup_cost=1, holding_cost=1)
-    problem = PlantProblem(base, carry_over=carry_over)
-    walk = PlanWalk(first_lots(problem), hot=1.0, cold=0.1, moves=1000, seed=0)
-    take(problem, arrays_of(problem), walk, Search(), np.zeros(1, np.int64))
+    problem = PlantProblem(base, carry_over=form is not Form.LOTS)
+    plant = arrays_of(problem)
+    walk = PlanWalk(form, first_lots(problem), hot=1.0, cold=0.1, moves=1, seed=0)
+    _ANNEALINGS[form](problem, plant, walk, Cooling(1.0, 0.1, 1, 1, 0), np.zeros(2, np.int64))
 
 
-TRIALS = {carry_over: partial(_trial, carry_over) for carry_over in (False, True)}
+_ANNEALINGS = {Form.LOTS: _anneal_lots, Form.RUNS: _anneal_runs, Form.BLOCKS: _anneal_blocks}
+TRIALS = {form: partial(_trial, form) for form in Form}

@@ -1,7 +1,7 @@
 """A plant's model in the course of being solved: plans into its columns and out again."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,6 @@ from lotwise.core.plant.lots import Lots
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
 from lotwise.core.values import Floats, Ints
-from lotwise.models.highs import run_highs
 from lotwise.models.origin import Values
 from lotwise.models.plant.model import built
 from lotwise.models.plant.parts import VARIABLES
@@ -19,6 +18,9 @@ from lotwise.models.plant.schedules import SOLUTION, lots_in, whole_numbers
 from lotwise.models.program import Answer, Program
 from lotwise.models.solver import Solver
 from lotwise.models.solver_choice import run_chosen
+
+if TYPE_CHECKING:
+    from lotwise.models.plant.reach.rounds import Rounds
 
 SOLVING_SHARE = 0.97  # Of the time. The rest is for the plan's quantities.
 LEAST_FOR_QUANTITIES = 0.2  # Seconds.
@@ -37,9 +39,11 @@ class Choices(NamedTuple):
 class PlantMilp:
     """Once built it is never changed, so several threads may solve parts of it at once."""
 
-    def __init__(self, problem: PlantProblem, search: Search) -> None:
-        """Raises `OutOfTime`."""
-        model = built(problem, search)
+    def __init__(
+        self, problem: PlantProblem, search: Search, rounds: "Rounds | None" = None
+    ) -> None:
+        """`rounds` may have found the reach rows already. Raises `OutOfTime`."""
+        model = built(problem, search, rounds=rounds)
         solver = Solver(model)
         solver.read(search)
         self.problem = problem
@@ -53,19 +57,6 @@ class PlantMilp:
         choices = [(m, i, j, t, column) for (m, i, j, t), column in self.columns["change"].items()]
         choices += [(m, i, i, t, column) for (m, i, t), column in self.columns["setup"].items()]
         self.choices = Choices(*np.array(choices, int).reshape(-1, len(Choices._fields)).T)
-
-    def relaxation(self, seconds: float) -> Answer:
-        """Without the rows against separate loops, which double its size and add little."""
-        program = self.program
-        is_token = np.isin(program.columns, list(self.columns["token"].values()))
-        tokens_before = np.append(0, is_token.cumsum())
-        has_token = np.diff(tokens_before[program.starts]) > 0
-        loosened = replace(
-            program,
-            row_lower=np.where(has_token, -np.inf, program.row_lower).tolist(),
-            row_upper=np.where(has_token, np.inf, program.row_upper).tolist(),
-        )
-        return run_highs(loosened, seconds, relaxed=True, solver="ipm", run_crossover="off")
 
     def solve(
         self,

@@ -1,12 +1,12 @@
 """The mixed-integer model of a plant. docs/mathematics.md states it."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from lotwise.core.dynamic.problem import stock_ceiling, untouched_stock
+from lotwise.core.dynamic.problem import stock_ceiling
 from lotwise.core.errors import InputError
 from lotwise.core.options import Amount, checked
 from lotwise.core.plant.problem import PlantProblem, least_stock
@@ -14,10 +14,15 @@ from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.models.naming import by_number, list_together
 from lotwise.models.origin import built_from
+from lotwise.models.plant.limits import largest_lots, wanted
 from lotwise.models.plant.one_batch import OneBatchMachine, has_tighter_rows
 from lotwise.models.plant.parts import ALL_MACHINES, RULES, TIGHTENING, close_variables, empty_model
 from lotwise.models.plant.sequencing import Machine
-from lotwise.models.plant.size import MOST_CHOICES, choices
+from lotwise.models.plant.size import MOST_CHOICES, choices, has_reach_rows
+from lotwise.models.plant.trust import trusted
+
+if TYPE_CHECKING:
+    from lotwise.models.plant.reach.rounds import Rounds
 
 # How far one tightening row looks ahead.
 MOST_COVERED = 6  # Demands.
@@ -58,18 +63,21 @@ def plant_model(
 
 
 def built(
-    problem: PlantProblem, search: Search, labels: bool = False, surplus: float = 0.0
+    problem: PlantProblem,
+    search: Search,
+    labels: bool = False,
+    surplus: float = 0.0,
+    rounds: "Rounds | None" = None,
 ) -> pyo.ConcreteModel:
-    """Raises `OutOfTime`."""
+    """`rounds` may have found the reach rows already. Raises `OutOfTime`."""
     _require_manageable(problem)
     named = empty_model(problem, labels)
-    shortfall = problem.base.safety_stock - untouched_stock(problem.base)
-    named.wanted = np.maximum(shortfall, 0).max(axis=1) + surplus  # Of each item, at most.
+    named.wanted = wanted(problem) + surplus  # Of each item, at most.
     named.takes_shortcuts = not surplus
     named.is_one_batch = named.takes_shortcuts and has_tighter_rows(problem)
     named.entries = {}  # How often a machine is set up for an item in a period.
     model = by_number(named)
-    largest = _largest_lots(problem, model.wanted)
+    largest = largest_lots(problem, model.wanted)
     costs = []
     for m in range(len(problem.machines)):
         costs += _machine(model, problem, m, largest, search)
@@ -79,6 +87,10 @@ def built(
         if not model.is_one_batch:
             _tighten(model, problem, i)
     _warehouse(model, problem)
+    if has_reach_rows(problem) and trusted(problem) and not model.is_one_batch:
+        from lotwise.models.plant.reach.in_model import add_reach_rows
+
+        add_reach_rows(model, problem, search, rounds)
     named.cost = pyo.Objective(expr=sum(costs))
     return named
 
@@ -90,19 +102,6 @@ def _require_manageable(problem: PlantProblem) -> None:
             f"The plant's model may have {MOST_CHOICES:,} setups and changeovers to choose from, "
             f"and this has {count:,}. Use --method auto."
         )
-
-
-def _largest_lots(problem: PlantProblem, wanted: Floats) -> Floats:
-    """All that is wanted, rounded up, or what fits into the period if that is less."""
-    # A detour through an item may need a least lot of it, once for each other item.
-    detours = len(problem.items) if problem.changeover_cost is not None else 1
-    needed = wanted[:, None] + detours * (problem.min_lot + problem.lot_multiple)
-    hours = (problem.capacity + problem.max_overtime)[:, None]
-    if not problem.carry_over:
-        hours = hours - problem.setup_time
-    fitting = np.full(needed.shape, np.inf)
-    np.divide(np.maximum(hours, 0), problem.unit_time, out=fitting, where=problem.unit_time > 0)
-    return np.asarray(np.minimum(needed, fitting))
 
 
 def _machine(

@@ -12,6 +12,7 @@ from lotwise.models.plant.detours import takes_detours
 from lotwise.models.plant.sequencing import Machine
 
 MOST_COVERED = 6  # Batches that one tightening row looks ahead.
+NEARLY = 1e-11  # What a change of units may leave, and the replay lets pass.
 
 
 def one_batch_per_period(problem: PlantProblem) -> bool:
@@ -32,10 +33,10 @@ def one_batch_per_period(problem: PlantProblem) -> bool:
         problem.max_overtime,
         np.ptp(problem.setup_cost, axis=2),  # Costs that differ from period to period.
         np.ptp(problem.unit_cost, axis=2),
-        batches % 1,  # Demand for part of a batch.
-        problem.min_lot > batch,
+        np.abs(batches - batches.round()) > NEARLY,  # Demand for part of a batch.
+        problem.min_lot > batch * (1 + NEARLY),
         np.isfinite(problem.warehouse_capacity),
-        batch * problem.unit_time != problem.capacity[0],
+        ~np.isclose(batch * problem.unit_time, problem.capacity[0], rtol=NEARLY, atol=0),
         base.initial_inventory < 0,
     )
     return bool(batches.any()) and not any(each.any() for each in must_all_be_zero)

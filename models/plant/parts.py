@@ -28,6 +28,7 @@ VARIABLES = {
     "overtime": ("mt", pyo.NonNegativeReals),
     "token": ("miit", pyo.NonNegativeReals),  # A flow that rules out separate loops.
     "part": ("mitn", pyo.NonNegativeReals),  # Parts of a quantity, and running sums.
+    "share": ("mitn", pyo.NonNegativeReals),  # Of the item's n-th need, that a lot meets.
     "setup": ("mit", pyo.Binary),
     "state": ("mit", pyo.Binary),
     "stays": ("mit", pyo.Binary),  # The machine keeps one item for the whole period.
@@ -67,6 +68,12 @@ TIGHTENING = {
     "demand_is_covered": "itt",
     "batches_add_up": "it",
     "batch_is_covered": "itn",
+    "shares_are_made": "mit",
+    "need_is_met": "in",
+    "late_needs_wait": "it",
+    "need_is_reached": "minn",
+    "hours_are_reached": "mtn",
+    "runs_reach_minimum": "min",
 }
 WITH_CARRY_OVER = ("state", "stays", "change", "token")
 

@@ -77,7 +77,7 @@ def test_few_iterations_do_not_wait_for_a_large_model(monkeypatch):
     def refuse(*_):
         raise AssertionError("the model was built")
 
-    monkeypatch.setattr("lotwise.heuristics.plant.model_search.build", refuse)
+    monkeypatch.setattr("lotwise.models.plant.milp.PlantMilp", refuse)
     problem = random_plant(10, 2, 10)
     assert lotwise.solve(problem, iterations=1).lower_bound > 0
     with pytest.raises(AssertionError, match="was built"):

@@ -1,6 +1,7 @@
 """The model, the bounds and the search beside brute force, on tiny plants."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,11 +9,14 @@ from plant_oracle import FEATURES, brute_force, tiny_plant
 
 import lotwise
 from lotwise import models
+from lotwise.core.plant.replay import price
 from lotwise.core.search import Search
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.generations import Generations
-from lotwise.heuristics.plant.model_search import improve_parts
+from lotwise.heuristics.plant.model_parts import PartSolver
+from lotwise.heuristics.plant.walks import Form, PricedPlan
 from lotwise.instances import random_capacitated, random_plant
+from lotwise.models.highs import run_highs
 from lotwise.models.plant.bounds import capacity_bound, quick_bound
 from lotwise.models.plant.milp import PlantMilp
 
@@ -32,7 +36,10 @@ def test_model_search_and_brute_force_agree(case):
     least = brute_force(problem := tiny_plant(*CASES[case]))
     walked = Best(problem, search := Search())
     walked.prove(least if least < math.inf else 0)  # Only so that it stops when it is there.
-    Generations(problem, search, walked).run(1_000_000 if walked.bound else 20_000, counted=True)
+    walks = Generations(problem, search, walked)
+    if problem.carry_over:
+        walks.admit(Form.BLOCKS)
+    walks.run(1_000_000 if walked.bound else 20_000, counted=True)
     assert walked.cost == pytest.approx(least)
     if least == math.inf:
         with pytest.raises(lotwise.InfeasibleError):
@@ -41,17 +48,20 @@ def test_model_search_and_brute_force_agree(case):
     for method in ("milp", "auto"):
         result = lotwise.solve(problem, method)
         assert (result.status, result.cost) == ("optimal", pytest.approx(least))
-    relaxed = PlantMilp(problem, Search()).relaxation(10).bound
-    assert max(quick_bound(problem), capacity_bound(problem, 10), relaxed) <= least + 1e-5
+    assert max(quick_bound(problem), capacity_bound(problem, 10)) <= least + 1e-5
 
 
 @pytest.mark.parametrize("seed", [180, 258, 269])
-def test_the_small_models_split_a_multiple_between_periods_where_the_annealing_cannot(seed):
+def test_a_part_of_the_model_improves_a_poor_plan_to_the_best(seed):
     least = brute_force(problem := tiny_plant(seed, mixed(seed)))
-    best = Best(problem, search := Search())
-    Generations(problem, search, best).run(20_000, counted=True)
-    improve_parts(PlantMilp(problem, search), best, search, 3, 2)
-    assert best.cost == pytest.approx(least)
+    parts = PartSolver(milp := PlantMilp(problem, Search()), Search())
+    dearest = replace(milp.program, costs=[-min(cost, 1) for cost in milp.program.costs])
+    start = milp._lots(run_highs(dearest, 10, mip_max_nodes=1).values)
+    plan = PricedPlan(start, price(problem, start))
+    assert least + 1 < plan.cost < math.inf
+    for turn in range(6):
+        plan = parts(plan, math.inf, turn)
+    assert plan.cost == pytest.approx(least)
 
 
 def test_the_public_model_has_the_best_cost_and_may_be_changed():

@@ -33,7 +33,7 @@ def offer_annealed(model: "Milp", whole: Search) -> None:
         from lotwise.heuristics.plant import generations, walks
         from lotwise.models.compiled import compile_first
 
-        compile_first(search, walks.TRIALS[False])
+        compile_first(search, walks.TRIALS[walks.Form.LOTS])
     whole.refund((whole.elapsed - own) - (search.elapsed - before))
     plant = PlantProblem(problem)
     stage = search.share(SHARE)
