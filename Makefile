@@ -43,7 +43,7 @@ docs: install
 
 benchmarks: install
 	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2
-	$(BIN)/python benchmarks/run.py $(ONLY)
+	PYTHONPATH=tests $(BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -39,11 +39,14 @@ BENCHMARKS = {
         dynamic_demand.genetic,
         dynamic_demand.capacitated,
         plants.real_plants,
+        plants.seeds,
         plants.discrete,
+        plants.full_plants,
         plants.one_machine,
         plants.generated_plants,
         own_solvers.interior_point,
         own_solvers.fractions,
+        own_solvers.first_order,
         reading.reading,
         time_limits.time_limits,
     )
@@ -55,7 +58,7 @@ def introduction() -> str:
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyomo", "highspy"))
     return (
-        "# Benchmarks\n\n`make benchmarks` regenerates this page in about 90 minutes, and\n"
+        "# Benchmarks\n\n`make benchmarks` regenerates this page in about two hours, and\n"
         "`make benchmarks ONLY=auto` one section. Searches stop on the clock, so their results\n"
         "vary a little from run to run. Most sections run two problems at a time.\n\n"
         f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()},\n"

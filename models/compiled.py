@@ -16,6 +16,7 @@ import numba
 import numpy as np
 from numba.core import event
 
+from lotwise.core.collector import collector_paused
 from lotwise.core.interrupts import POLL_SECONDS, ctrl_c_at_once
 from lotwise.core.search import Search
 from lotwise.models import kernel_cache
@@ -83,16 +84,21 @@ class _Kernel:
 
 
 class _Notice(event.Listener):
-    told = False
+    """Says that numba is compiling, but only the first time."""
+
+    count = 0
 
     def on_start(self, _: Any) -> None:
-        if not self.told:
+        if not self.count:
             not_kept = NOT_KEPT.format(folder=kernel_cache.folder(), variable=kernel_cache.VARIABLE)
             print(NOTICE if kernel_cache.is_writable() else not_kept, file=sys.stderr, flush=True)
-        self.told = True
+        self.count += 1
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+_notice = _Notice()
 
 
 def compile_first(search: Search, trial: Callable[[], Any]) -> None:
@@ -100,29 +106,18 @@ def compile_first(search: Search, trial: Callable[[], Any]) -> None:
     before = search.elapsed
     with _lock:
         if trial not in _tried:
-            notice = _Notice()
+            compiled_before = _notice.count
             with (
                 ctrl_c_at_once(),
-                _without_collecting(),
-                event.install_listener("numba:compile", notice),
+                collector_paused(),  # numba makes millions of objects.
+                event.install_listener("numba:compile", _notice),
             ):
                 trial()
             _tried.add(trial)
-            if not notice.told:
+            if _notice.count == compiled_before:
                 return
+            gc.collect()
     search.refund(search.elapsed - before)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """numba makes millions of objects, and the garbage collector would go over them many times."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def cores() -> int:

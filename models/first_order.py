@@ -85,7 +85,7 @@ class FirstOrder:
         self.costs, self.upper = program.columns()
         self.matrix, self.least, self.is_equation = program.rows()
         self.values = np.zeros(len(self.costs))
-        self.prices = np.zeros(len(self.least))
+        self.prices: Any = np.zeros(len(self.least))
         paid = np.abs(self.costs[self.costs != 0])
         self._usual_cost = float(np.median(paid)) if len(paid) else 1.0
         self._balance = self._usual_cost  # The rows' steps grow by this, and the columns' shrink.

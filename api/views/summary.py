@@ -10,6 +10,8 @@ from lotwise.core.verdict import Schedule, Verdict
 from lotwise.kinds.kind import Details
 from lotwise.kinds.table import kind_of
 
+WIDE_GAP = 0.1
+WIDE_GAP_WORDS = "So wide a gap may be the bound's weakness, and not the plan's"
 GLOSSARY = {
     "Replay": "lotwise played the schedule through, checked every limit, and added up its cost.",
     "Lower bound": "A cost that is proven to be at or below that of every possible schedule.",
@@ -53,6 +55,8 @@ def _gap(result: Result) -> dict[str, str]:
     found = {"Lower bound": f"{money(result.lower_bound)}: no schedule can cost less"}
     if result.gap is not None:
         found["Gap"] = f"{result.gap:.2%}: the cost is at most this far above the best possible"
+        if result.gap >= WIDE_GAP:
+            found["Gap"] += f". {WIDE_GAP_WORDS}"
     return found
 
 

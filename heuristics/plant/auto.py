@@ -116,8 +116,11 @@ class _Stages:
             compile_first(search, walks.TRIALS[walks.usual_form(self.problem)])
         with search.stage("first walks"):
             self.walks = generations.Generations(self.problem, search, self.best)
-            moves = min(tuned.FIRST_WALKS_MOVES * self.cells, tuned.FIRST_WALKS_MOVES_IN_ALL)
-            moves = min(moves, tuned.FIRST_WALKS_PART * self.all_moves)
+            moves = min(
+                tuned.FIRST_WALKS_MOVES * self.cells,
+                tuned.FIRST_WALKS_MOVES_IN_ALL,
+                tuned.FIRST_WALKS_PART * self.all_moves,
+            )
             self.walks.run(moves, tuned.FIRST_WALKS_SHARE * search.remaining, bool(self.iterations))
 
     def search_and_prove(self) -> None:

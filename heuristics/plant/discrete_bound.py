@@ -15,7 +15,7 @@ from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.models.plant.detours import takes_detours
-from lotwise.models.plant.one_batch import batches_needed
+from lotwise.models.plant.discrete import batches_needed
 
 NEVER = 1e9  # The cost of what cannot be done. It is finite, so that it can be subtracted again.
 

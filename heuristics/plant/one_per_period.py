@@ -20,7 +20,7 @@ from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.discrete_bound import NEVER, Discrete
 from lotwise.models.plant.detours import takes_detours
-from lotwise.models.plant.one_batch import batches_needed, one_batch_per_period
+from lotwise.models.plant.discrete import batches_needed, one_batch_per_period
 
 
 def applies(problem: PlantProblem) -> bool:

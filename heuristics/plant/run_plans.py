@@ -83,7 +83,10 @@ def _needs(problem: PlantProblem) -> tuple[Records[Need], float]:
     needs["latest"] = np.clip(
         np.take_along_axis(next_firm, arrival, axis=1) - lead_time, 0, horizon
     )
-    return needs, float((base.holding_cost * (untouched + levels)).sum())
+    holding = base.holding_cost * (untouched + levels)
+    is_too_soon = np.arange(horizon) < lead_time  # For any lot to have arrived.
+    waiting = np.nan_to_num(base.backorder_cost, posinf=0) * levels * is_too_soon
+    return needs, float(holding.sum() + waiting.sum())
 
 
 def _describe_markers(runs: Records[Run], plant: Plant, needs: Records[Need]) -> None:

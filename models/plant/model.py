@@ -14,8 +14,9 @@ from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.models.naming import by_number, list_together
 from lotwise.models.origin import built_from
+from lotwise.models.plant.discrete import has_tighter_rows
 from lotwise.models.plant.limits import largest_lots, wanted
-from lotwise.models.plant.one_batch import OneBatchMachine, has_tighter_rows
+from lotwise.models.plant.one_batch import OneBatchMachine
 from lotwise.models.plant.parts import ALL_MACHINES, RULES, TIGHTENING, close_variables, empty_model
 from lotwise.models.plant.sequencing import Machine
 from lotwise.models.plant.size import MOST_CHOICES, choices, has_reach_rows
@@ -43,6 +44,10 @@ def plant_model(
     than all that is wanted of its item, rounded up. An item is visited only once in a period,
     unless a detour through it can pay. A machine that makes one batch per period changes over at
     most once in a period, and only to make a batch.
+
+    The rows listed in `tightening` follow from the others, and only help the solver. For a plant of
+    middling size they include reach rows, which take a few seconds to find. If you loosen a rule,
+    such as a capacity, call `model.tightening.deactivate()`, since they rest on the old one.
 
     Args:
         problem: A plant.

@@ -1,22 +1,35 @@
 """The compiled searches beside the replay, and what is said when no plan fits."""
 
+import dataclasses
 import math
 
 import numpy as np
 import pytest
+from full_plants import in_other_units, one_batch_plant, planted_plant
 from plant_oracle import FEATURES, tiny_plant
 
 import lotwise
 from lotwise import DynamicProblem, PlantProblem
-from lotwise.core.plant.lots import plan_of
+from lotwise.core.plant.lots import in_order, plan_of
 from lotwise.core.plant.replay import price
-from lotwise.heuristics.plant import block_annealing, lot_annealing, sequences, walks
+from lotwise.heuristics.plant import (
+    block_annealing,
+    lot_annealing,
+    one_per_period,
+    run_annealing,
+    sequences,
+    walks,
+)
 from lotwise.heuristics.plant.arrays import arrays_of
+from lotwise.heuristics.plant.crossing import crossed
 from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.heuristics.plant.parameters import NO_VIOLATION
+from lotwise.heuristics.plant.pricing import Cooling
+from lotwise.heuristics.plant.run_plans import runs_of
 from lotwise.heuristics.random_draws import seed_random
 from lotwise.instances import random_capacitated, random_plant
 from lotwise.models import compiled
+from lotwise.views.summary import facts
 
 pytestmark = pytest.mark.slow
 SEQUENCED = ("carry_over", "changeovers", "forbidden", "initial_item")
@@ -133,3 +146,56 @@ def test_a_generated_plant_is_seeded_and_has_the_load_asked_for():
     assert (fastest * plant.base.demand).sum() / plant.capacity.sum() == pytest.approx(
         0.7, abs=0.03
     )
+
+
+@pytest.mark.parametrize("problem", [each for each in problems() if each.carry_over])
+def test_a_walk_over_runs_knows_the_replays_cost(problem):
+    compared = set()
+    for seed in range(12):
+        plant = arrays_of(problem)
+        plan = runs_of(problem, plant, first_lots(problem))
+        rows = np.zeros((2 * len(plan.runs) + plan.needs.size + plant.periods.size, 4))
+        cooling = Cooling(plant.run_cost, plant.run_cost / 3, 40 * (seed + 1) ** 2, 8, seed)
+        stop = np.zeros(2, np.int64)
+        cost, count = run_annealing.anneal(plant, plan, plan.runs.copy(), rows, cooling, stop)
+        if cost < math.inf:
+            lots = in_order(problem, *rows[:count][::-1].T)
+            verdict = lotwise.verify(problem, plan_of(problem, lots), tolerance=1e-7)
+            assert cost == pytest.approx(verdict.cost, rel=1e-6), verdict.reasons
+            compared.add(seed)
+    assert len(compared) >= 3
+
+
+@pytest.mark.parametrize("period", [1, 4, 7])
+def test_crossed_plans_make_what_the_second_one_does(period):
+    problem = random_plant(6, 2, 8, 0.6, seed=1)
+    first, second = first_lots(problem), first_lots(problem, longest_interval=1)
+    child = crossed(problem, first, second, period)
+    tails = [lots.where(lots.period >= period) for lots in (child, second)]
+    assert plan_of(problem, tails[0]) == plan_of(problem, tails[1])
+    made = [np.bincount(lots.item, lots.quantity, 6) for lots in (child, second)]
+    begun = np.unique(first.item[first.period < period])
+    assert made[0][begun] == pytest.approx(made[1][begun])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_full_machine_gets_a_plan_from_the_general_search(seed, monkeypatch):
+    monkeypatch.setattr(one_per_period, "applies", lambda _: False)
+    problem = (one_batch_plant, planted_plant)[seed % 2](8, 40, (0.95, 1.0)[seed // 3], seed)
+    assert lotwise.solve(problem, iterations=1).status in ("feasible", "optimal")
+
+
+@pytest.mark.parametrize("units, hours", [(12, 7.5), (0.37, 1 / 3), (1e5, 480)])
+def test_other_units_give_a_one_batch_plant_the_same_cost(units, hours):
+    problem = one_batch_plant(4, 30, 0.95, 0)
+    converted = in_other_units(problem, units, hours)
+    assert one_per_period.applies(converted)
+    costs = [lotwise.solve(each, iterations=3).cost for each in (problem, converted)]
+    assert costs[0] == pytest.approx(costs[1])
+
+
+def test_a_wide_gap_is_put_in_plain_words():
+    result = lotwise.solve(random_plant(4, 2, 5), iterations=1)
+    for share, is_wide in ((0.5, True), (0.99, False)):
+        bounded = dataclasses.replace(result, status="feasible", lower_bound=share * result.cost)
+        assert ("bound's weakness" in facts(bounded)["Gap"]) == is_wide

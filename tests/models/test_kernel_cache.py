@@ -16,6 +16,7 @@ def compiles(monkeypatch, tmp_path, capsys):
     monkeypatch.setenv(kernel_cache.VARIABLE, str(tmp_path / "cache"))
 
     def run():
+        monkeypatch.setattr(compiled, "_notice", compiled._Notice())
         kernel, results = compiled.kernel(doubled), []
         compiled.compile_first(Search(), lambda: results.append(kernel(21)))
         assert results == [42]

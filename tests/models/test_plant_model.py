@@ -19,6 +19,7 @@ from lotwise.instances import random_capacitated, random_plant
 from lotwise.models.highs import run_highs
 from lotwise.models.plant.bounds import capacity_bound, quick_bound
 from lotwise.models.plant.milp import PlantMilp
+from lotwise.models.plant.quantities import cleaned
 
 
 def mixed(seed):
@@ -55,9 +56,14 @@ def test_model_search_and_brute_force_agree(case):
 def test_a_part_of_the_model_improves_a_poor_plan_to_the_best(seed):
     least = brute_force(problem := tiny_plant(seed, mixed(seed)))
     parts = PartSolver(milp := PlantMilp(problem, Search()), Search())
-    dearest = replace(milp.program, costs=[-min(cost, 1) for cost in milp.program.costs])
-    start = milp._lots(run_highs(dearest, 10, mip_max_nodes=1).values)
-    plan = PricedPlan(start, price(problem, start))
+    rng = np.random.default_rng(0)
+    at_random = [
+        replace(milp.program, costs=rng.random(len(milp.program.costs)).tolist()) for _ in range(4)
+    ]
+    starts = [cleaned(problem, milp._lots(run_highs(each, 10).values)) for each in at_random]
+    plan = max(
+        (PricedPlan(lots, price(problem, lots)) for lots in starts), key=lambda plan: plan.cost
+    )
     assert least + 1 < plan.cost < math.inf
     for turn in range(6):
         plan = parts(plan, math.inf, turn)

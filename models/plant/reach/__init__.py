@@ -7,6 +7,8 @@
 | `minimum_cuts` | Finds the sets of items and periods that too little of a machine gets to. |
 | `rows` | Turns those sets into rows, and finds the rows for minimum lots. |
 | `rounds` | Solves and adds rows in turn, with a valid bound after each round. |
+| `paths` | Draws plans from the solution, for the search to begin with. |
+| `in_model` | Puts the rows on which the bound rests into the Pyomo model. |
 
 docs/mathematics.md says why the bound holds.
 """

@@ -40,8 +40,8 @@ class _Translation:
         self.relaxation = rounds.relaxation
         self.problem = rounds.relaxation.problem
         self.rows = rounds.priced_rows()
-        self.terms: dict[int, Any] = {}  # What each column of the relaxation is in the model.
-        self.names: dict[int, tuple[str, tuple[int, ...]]] = {}  # Of a row that has the column.
+        self.terms: dict[Any, Any] = {}  # What each column of the relaxation is in the model.
+        self.names: dict[Any, tuple[str, tuple[int, ...]]] = {}  # Of a row that has the column.
 
     def add_shares(self, i: int) -> None:
         model = self.model

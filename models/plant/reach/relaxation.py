@@ -147,8 +147,8 @@ class Relaxation:
         self.space_unit = float(problem.unit_space @ self.units) or 1.0
         room = problem.warehouse_capacity - problem.unit_space @ stored
         self.within_warehouse = self.program.add_rows(-room / self.space_unit)
-        room = stock_ceiling(problem.base) - stored
-        self.within_ceiling = self.program.add_rows(-room / self.units[:, None])
+        headroom = stock_ceiling(problem.base) - stored
+        self.within_ceiling = self.program.add_rows(-headroom / self.units[:, None])
 
     def _add_stored(self, i: int, periods: Ints, columns: Ints, amounts: Floats) -> None:
         """These columns put so much of the item into these periods' closing stock."""
