@@ -19,6 +19,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 VARIABLE = "LOTWISE_CACHE_DIR"
 PACKAGE = Path(__file__).parents[1]
@@ -58,7 +59,7 @@ class KernelCache(caching.NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """None makes numba compile the kernel, and save it again."""
-        context.refresh()
+        rtsys.initialize(context)  # All that compiled code needs. numba's whole set-up is slow.
         try:
             entry = self._path(signature, context.codegen()).read_bytes()
         except OSError:

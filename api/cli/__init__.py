@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, which keeps `--help` quick."""
 
+import gc
 import os
 import sys
 import threading
@@ -14,6 +15,7 @@ from lotwise.cli.failures import guarded, tell
 from lotwise.core.errors import InputError, InputWarning, LotwiseError
 
 HEADINGS = {1: "Infeasible", 2: "Error", 3: "Undecided"}  # By exit status.
+OBJECTS_BETWEEN_SWEEPS = 100_000  # The garbage collector sweeps so often that it slows imports.
 
 app = typer.Typer(
     help="Plan how much to make and when, and prove that the plan works.",
@@ -62,11 +64,17 @@ for command in (
 
 
 def main(arguments: list[str] | None = None) -> None:
+    is_own_process = arguments is None
+    if is_own_process:
+        gc.set_threshold(OBJECTS_BETWEEN_SWEEPS)
     try:
         _run(arguments)
     except SystemExit as end:
+        if not is_own_process:
+            raise
+        gc.freeze()  # The process is ending, so there is no need to sweep its objects.
         # The answer is out, so the command need not wait for a solver that overran its limit.
-        if arguments is None and any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        if any(thread.name == "HiGHS" for thread in threading.enumerate()):
             sys.stdout.flush()
             os._exit(int(end.code or 0))
         raise

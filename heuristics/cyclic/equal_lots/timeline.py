@@ -7,8 +7,6 @@ from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.cyclic.replay import replay
 from lotwise.core.cyclic.schedule import CyclicSchedule
 from lotwise.core.search import Search
-from lotwise.models.cyclic import vemuganti
-from lotwise.models.solver import Solver
 
 MOST_MODEL_ITEMS = 30  # The model has a row for each pair, and beyond this its first node is slow.
 # A count of nodes and not of seconds, so that a seed gives one result on every machine.
@@ -19,6 +17,9 @@ def equal_intervals(
     problem: CyclicProblem, k: Sequence[int], period: float, search: Search, exact: bool = True
 ) -> CyclicSchedule | None:
     """A timeline at the textbook cost, if one is found soon. `exact` allows Vemuganti's model."""
+    from lotwise.models.cyclic import vemuganti
+    from lotwise.models.solver import Solver
+
     starts = vemuganti.earliest_starts(problem, k, period, search)
     if starts is None and exact and len(k) <= MOST_MODEL_ITEMS and search.remaining:
         model = vemuganti.vemuganti_model(problem, k, period)
