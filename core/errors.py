@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 MOST_LISTED = 50  # About a screenful.
+ONE_PART = "To plan one alone, add"  # In the note on an unused column of lines or sites.
 
 
 class LotwiseError(Exception):
@@ -62,4 +63,10 @@ def with_reading_notes(notes: Any) -> Iterator[None]:
     except (InfeasibleError, UndecidedError) as error:
         lines = [f"Ignored: {note}" for note in shortened(notes.ignored)]
         lines += [f"Assumed: {note}" for note in shortened(notes.assumed)]
+        if isinstance(error, InfeasibleError) and any(ONE_PART in note for note in notes.ignored):
+            doubt = (
+                "But that takes several lines or sites for one. If they do share the machine, "
+                "leave their column out with --ignore."
+            )
+            raise InputError("\n".join([str(error), doubt, *lines])) from None
         raise type(error)("\n".join([str(error), *lines])) from None

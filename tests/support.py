@@ -78,3 +78,10 @@ def doubled_unless_3(number):
     if number == 3:
         os._exit(9)
     return 2 * number
+
+
+def read_tables(folder, tables, **flags):
+    """Adds these tables to the folder, and reads all that it then holds."""
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return lotwise.load(folder, **flags)

@@ -22,6 +22,8 @@ def test_case(folder, case, run):
         return
     assert done.code == case.get("exit", 0), done.err
     assert [word for word in case.get("says", ()) if word not in done.err.lower()] == []
+    if done.code:
+        return
     for key in {"cost", "tcl"} & set(case):
         assert done.json[key] == pytest.approx(case[key], rel=1e-9)
     if "cost" in case:
@@ -32,5 +34,10 @@ def test_case(folder, case, run):
         assert done.json["schedule"]["cycle_length"] == pytest.approx(case["cycle_length"])
     if "ignored" in case:
         assert case["ignored"] in str(done.json["ignored"])
+    for item, total in case.get("made", {}).items():
+        lots = done.json["schedule"]["lots"]
+        assert sum(lot["quantity"] for lot in lots if lot["item"] == item) == pytest.approx(total)
+    if "mentions" in case:
+        assert case["mentions"] in str(done.json["ignored"] + done.json["assumed"])
     if "first_lot" in case:
         assert done.json["schedule"]["lots"][0]["period"] == case["first_lot"]

@@ -87,11 +87,13 @@ def _run(arguments: list[str] | None) -> None:
     # On a screen, the notes on the input come with the answer, and need not be said twice.
     on_screen = sys.stdout.isatty() and sys.stderr.isatty() and "--json" not in sys.argv
     held: list[str] = []
+    told: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if on_screen and isinstance(message, InputWarning):
             held.append(f"Warning: {message}")
         else:
+            told.add(str(message))
             tell(f"Warning: {message}")
 
     try:
@@ -101,7 +103,8 @@ def _run(arguments: list[str] | None) -> None:
             app(arguments, prog_name="lotwise")
     except LotwiseError as error:
         if isinstance(error, InputError):  # No answer will come with these notes.
-            for warning in held:
+            for warning in (each for each in held if each.partition(": ")[2] not in str(error)):
                 tell(warning)
-        tell(f"{HEADINGS[error.exit_status]}: {error}")
+        lines = [line for line in str(error).split("\n") if line.partition(": ")[2] not in told]
+        tell(f"{HEADINGS[error.exit_status]}: " + "\n".join(lines))
         sys.exit(error.exit_status)

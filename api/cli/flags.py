@@ -60,6 +60,19 @@ def _reading(
     more: Annotated[
         list[str] | None, _flag("FILE", "Another table of the same problem. Repeat it.", "--with")
     ] = None,
+    saved_reading: Annotated[
+        str | None, _flag("FILE", "Read the tables as `inspect --out` saved it.", "--reading")
+    ] = None,
+    where: Annotated[
+        list[str] | None, _flag("COLUMN=VALUE", "Keep only these rows. != leaves them out.")
+    ] = None,
+    today: Annotated[
+        str | None, _flag("DATE", "Begin with the period that holds this date.")
+    ] = None,
+    statuses: Annotated[
+        list[str] | None,
+        _flag("VALUE=open|closed", "Say whether orders with this status count.", "--status"),
+    ] = None,
     bucket: Annotated[
         str | None, _flag("UNIT", "Add order lines up by day, week or month; row keeps each date.")
     ] = None,
@@ -102,7 +115,14 @@ def _reading(
     delimiter: Annotated[str | None, _flag("CHAR", "Between cells. [default: detected]")] = None,
     decimal: Annotated[str | None, _flag("MARK", "A point or a comma. [default: detected]")] = None,
 ) -> dict[str, Any]:
-    return locals() | {"columns": pairs(columns, "--column"), "values": pairs(values, "--set")}
+    given = dict(locals())
+    given["reading"] = given.pop("saved_reading")
+    headers: dict[str, list[str]] = {}  # Several tables may each have their own for one column.
+    for text in columns or ():
+        ((name, header),) = pairs([text], "--column").items()
+        headers.setdefault(name, []).append(header)
+    parsed = {"values": pairs(values, "--set"), "statuses": pairs(statuses, "--status")}
+    return given | parsed | {"columns": headers}
 
 
 def load(source: str, reading: dict[str, Any], shifts: Sequence[str] = ()) -> Any:

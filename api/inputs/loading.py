@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from datetime import date
 from difflib import get_close_matches
 from typing import Any
 
 from lotwise.core.errors import InputError
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.result import Problem
+from lotwise.files.reading.header import Headers, headers_in
 from lotwise.files.reading.notes import Notes, collecting
 from lotwise.files.reading.settings import Settings
+from lotwise.files.reading.vocabulary import PROBLEM
 from lotwise.files.sources import read_problem, read_schedule
 from lotwise.instances.bundled import INSTANCES
 from lotwise.kinds.table import FORMATS, kind_of, require_kind
@@ -20,7 +23,7 @@ def load(
     *more: Any,
     utilization: float | None = None,
     sheet: str | int | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     values: Mapping[str, Any] | None = None,
     hours_per_day: float | None = None,
     days_per_week: float | None = None,
@@ -36,6 +39,10 @@ def load(
     missing_changeover: str | None = None,
     carry_over: bool = False,
     allow_final_backlog: bool = False,
+    where: Mapping[str, Any] | Sequence[str] | str = (),
+    today: date | str | None = None,
+    statuses: Mapping[str, str] | None = None,
+    reading: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Read a `CyclicProblem`, a `DynamicProblem` or a `PlantProblem`, as the manual describes.
 
@@ -47,6 +54,7 @@ def load(
             of the machine's time, such as 0.95.
         sheet: The name or number of a workbook's sheet.
         columns: For each of lotwise's columns, your header for it, as in `{"demand": "Sales"}`.
+            The name may have a unit, as in "capacity (h)". Give a list for several tables' headers.
         values: One value for each column that the table lacks, as in `{"setup_cost": 100}`.
         hours_per_day: Working hours in a day, to convert between hours and days.
         days_per_week: Working days in a week.
@@ -62,17 +70,34 @@ def load(
         missing_changeover: "zero" or "forbid", for the pairs that a table of changeovers lacks.
         carry_over: A machine keeps its setup across periods. A table of changeovers implies it.
         allow_final_backlog: Demand with a backorder cost may still be waiting at the end.
+        where: Keep only some rows, as in `{"Site": "North"}` or `["Site=North", "Type!=Sample"]`.
+        today: The first period is the one that holds this date, such as "2027-06-09".
+        statuses: "open" or "closed", for each status of an order that lotwise does not know.
+        reading: A file from `lotwise inspect --out`. The tables are read as it says, or refused.
     """
-    given = {
-        name: value
-        for name, value in locals().items()
-        if name not in ("source", "more", "utilization", "carry_over", "allow_final_backlog")
-    }
+    given = {name: value for name, value in locals().items() if name != "source"}
+    given["where"] = _conditions(where)
+    if reading is not None:
+        given = _with_saved_flags(given, reading)
+    with collecting() as notes:
+        notes.flags |= given
+        return _loaded(source, **given)
+
+
+def _loaded(
+    source: Any,
+    more: Sequence[Any],
+    utilization: float | None,
+    carry_over: bool,
+    allow_final_backlog: bool,
+    **given: Any,
+) -> Any:
     settings = _settings(given)
     if isinstance(source, Problem):
-        if columns or values or more or ignore:
+        for_tables = ("columns", "values", "ignore", "where", "today", "statuses", "reading")
+        if more or any(map(given.get, for_tables)):
             raise InputError(
-                "columns, values, ignore and more tables apply to tables. A problem has replace()."
+                f"{', '.join(for_tables)} and more tables apply to tables. A problem has replace()."
             )
         problem = source
     elif isinstance(source, str) and source != "-" and not os.path.isfile(source):
@@ -85,6 +110,30 @@ def load(
         return problem
     refusal = "--utilization applies to cyclic problems only."
     return require_kind(problem, "cyclic", refusal).at_utilization(utilization)
+
+
+def _conditions(where: Mapping[str, Any] | Sequence[str] | str | None) -> list[str]:
+    if not isinstance(where, Mapping):
+        return [where] if isinstance(where, str) else list(where or ())
+    return [f"{column}={each}" for column, value in where.items() for each in headers_in(value)]
+
+
+def _with_saved_flags(given: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, Any]:
+    """What is given now outranks what was saved."""
+    from lotwise.files.reading_file import read_toml
+
+    reading = read_toml(path)
+    merged = given | {"reading": reading}
+    for name, saved in reading.flags.items():
+        if name == "values":
+            column_of = Headers(PROBLEM, {}).known
+            anew = {column_of(each).column for each in given[name] or ()}
+            saved = {key: v for key, v in saved.items() if column_of(key).column not in anew}
+        if isinstance(saved, dict):
+            merged[name] = saved | dict(given[name] or {})
+        else:
+            merged[name] = given[name] or saved
+    return merged
 
 
 def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:

@@ -5,7 +5,11 @@ from types import SimpleNamespace
 from typing import Any
 
 from lotwise.files.reading.notes import Notes, examples
-from lotwise.files.reading.table import ABOVE, SET, Column, Table
+from lotwise.files.reading.questions import Question
+from lotwise.files.reading.remembered import MEASURE
+from lotwise.files.reading.table import ABOVE, KEY, SET, Column, Table
+from lotwise.files.reading.unit_words import Units
+from lotwise.files.reading.vocabulary import LABELS
 from lotwise.kinds.listing import Listing, counted
 from lotwise.kinds.table import kind_of
 from lotwise.views import summary
@@ -16,10 +20,17 @@ HEADER = ("Column", "Read as", "Unit", "Values")
 
 def understanding(problem: Any, notes: Notes) -> dict[str, Any]:
     """`problem` is None if the reading failed."""
+    parts: dict[object, list[Table]] = {}  # Columns for several machines or items make several.
+    for table in notes.tables:
+        parts.setdefault(table if table.is_square else table.grid, []).append(table)
     found = {
-        "tables": [_table(table) for table in notes.tables],
+        "tables": list(map(_table, parts.values())),
         "ignored": list((problem or notes).ignored),
         "assumed": list((problem or notes).assumed),
+        "questions": [
+            {"text": question.text, "flags": dict(question.answers)} for question in notes.questions
+        ],
+        "fault": notes.fault.partition("\nIgnored:")[0].partition("\nAssumed:")[0] or None,
     }
     if problem is None:
         return found
@@ -31,32 +42,48 @@ def understanding(problem: Any, notes: Notes) -> dict[str, Any]:
     } | found
 
 
-def _table(table: Table) -> dict[str, Any]:
-    names = {column: name for name, column in table.named.items()}
-    columns = sorted([*names, *table.others], key=lambda column: column.position)
+def _table(parts: list[Table]) -> dict[str, Any]:
+    columns = {}
+    for table in sorted(parts, key=lambda table: len(table.lines)):
+        names = {column: name for name, column in table.named.items() if table.is_used}
+        for column in table.columns:
+            is_hidden = column.use in (KEY, MEASURE) or column.is_stand_in
+            if not is_hidden and column not in table.periods:
+                columns[column.position, column.header] = _column(column, names.get(column))
     return {
-        "name": table.name,
-        "rows": len(table.lines),
-        "periods_across": [column.header for column in table.periods],
-        "columns": [_column(column, names.get(column)) for column in columns],
+        "name": parts[0].name,
+        "rows": len({line for table in parts for line in table.lines.tolist()})
+        if len(parts) > 1
+        else len(parts[0].lines),
+        "periods_across": [column.header for column in parts[0].periods],
+        "columns": [columns[key] for key in sorted(columns, key=lambda key: key[0])],
     }
 
 
 def _column(column: Column, name: str | None) -> dict[str, Any]:
-    units = column.meaning.units if column.meaning and name else None
-    above = [unit for unit in (units.duration, units.amount) if unit] if units else []
-    below = [f"per {unit}" for unit in (units.per_amount, units.per_time) if unit] if units else []
+    meaning = (column.typed_meaning or column.meaning) if name else None
+    units = meaning.units if meaning and name not in LABELS else Units()
+    above = [unit for unit in (units.duration, units.amount) if unit]
+    below = [f"per {unit}" for unit in (units.per_amount, units.per_time) if unit]
     where = {SET: " (--set)", ABOVE: " (above)"}.get(column.position, "")
-    if name and column.summary:
-        values = column.summary()
+    if name and column.typed_summary:
+        typed = column.typed_summary()
     else:
-        values = examples([str(value) for value in column.factorised()[0] if value], 2)
+        typed = examples([str(value) for value in column.factorised()[0] if value], 2)
     return {
         "header": (column.header or ("(across)" if column.rows is not None else "(none)")) + where,
-        "read_as": name,
+        "read_as": "status" if name and name.startswith("status") else name,
+        "of": meaning.of[1] if meaning and meaning.of else None,
+        "use": column.use or None,
         "unit": " ".join(above + below),
-        "values": values,
+        "typed": typed,
+        "values": column.summary() if name and column.summary else typed,
     }
+
+
+def _read_as(column: Mapping[str, Any]) -> str:
+    name: str = column["read_as"] or column["use"] or "not used"
+    return f"{name} of {column['of']}" if column["of"] else name
 
 
 def print_inspection(found: Mapping[str, Any]) -> None:
@@ -64,16 +91,23 @@ def print_inspection(found: Mapping[str, Any]) -> None:
         across = table["periods_across"]
         periods = f", and {counted(len(across), 'period')} across" if across else ""
         print_lines([f"{table['name']}: {counted(table['rows'], 'row')}{periods}"], "bold")
-        rows = [
-            (c["header"], c["read_as"] or "not used", c["unit"], c["values"])
-            for c in table["columns"]
-        ]
+        rows = [(c["header"], _read_as(c), c["unit"], c["typed"]) for c in table["columns"]]
         print_listing(Listing("Columns", HEADER, rows, len(rows), labels=len(HEADER)))
         print()
+    facts = summary.reading_facts(SimpleNamespace(**found))
     if "heading" in found:
-        print_lines([found["heading"], "The values above are in the units of the result.", ""])
-        print_facts(
-            {"Kind": found["kind"]}
-            | found["totals"]
-            | summary.reading_facts(SimpleNamespace(**found))
-        )
+        print_lines([found["heading"], ""])
+        facts = {"Kind": found["kind"]} | found["totals"] | facts
+    print_facts(facts)
+    if facts and (found["questions"] or found["fault"]):
+        print()
+    if found["questions"]:
+        print_lines(["Still to be answered. Add one flag for each:"], "bold")
+    for n, each in enumerate(found["questions"], 1):
+        text, *flags = str(Question(each["text"], each["flags"])).split("\n    ")
+        print_lines([f"{n}. {text}"])
+        for line in flags:  # Not wrapped, so that each can be pasted.
+            print("    " + "".join(c if c.isprintable() else " " for c in line))
+    if found["fault"]:
+        print_lines(["To be mended:"], "bold")
+        print_lines(found["fault"].splitlines())

@@ -15,16 +15,19 @@ from lotwise.core.cyclic.problem import (
 from lotwise.core.cyclic.setups import detours
 from lotwise.core.errors import InputError, LotwiseError, raise_faults
 from lotwise.core.values import Floats, Ints
-from lotwise.files.reading import units
+from lotwise.files.reading import notes, units
 from lotwise.files.reading.changeovers import Changeovers, is_changeovers, warn
 from lotwise.files.reading.items import item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.notes import assume, examples
 from lotwise.files.reading.quantities import Quantities
-from lotwise.files.reading.roles import adopt_item_column, has_periods, holding_columns
+from lotwise.files.reading.questions import ask, require_answers
+from lotwise.files.reading.roles import adopt_item_column, holding_columns
+from lotwise.files.reading.row_filters import separating_flags
 from lotwise.files.reading.settings import CALENDAR, Settings
-from lotwise.files.reading.summaries import note_use
-from lotwise.files.reading.table import Column, Table, require
+from lotwise.files.reading.summaries import note_typed_values, note_use
+from lotwise.files.reading.table import Column, Table
+from lotwise.files.reading.unused import require
 
 _TIMED = ("demand", "production_rate", "unit_time", "setup_time", "group_setup_time")
 _SETUPS = ("setup_time", "setup_cost")
@@ -41,18 +44,18 @@ def cyclic_evidence(tables: list[Table]) -> str:
     """Why the tables look like a cyclic problem, if they do."""
     named = {name for table in tables for name in table.named}
     has_speed = "production_rate" in named or {"unit_time", "setup_time"} <= named
-    has_speed &= "capacity" not in named or not any(map(has_periods, tables))
+    has_speed &= "capacity" not in named or not any(table.has_periods for table in tables)
     has_speed &= not any(map(_names_several_machines, tables))  # A wheel has one machine.
     for table in [table for table in tables if "demand" in table.named] or tables[:1]:
         item = table.named.get("item")
         demand = table.named.get("demand")
         once_each = item is not None and len(item.values()) == len(table.lines)
-        if has_periods(table):
+        if table.has_periods:
             if has_speed and once_each and len(table.periods) < 2 and len(table.lines) > 1:
                 return "each item has one demand and a production rate"
         elif "production_rate" in named:
             return "the items have a demand and a production rate"
-        elif not any(has_periods(each) for each in tables) and (
+        elif not any(each.has_periods for each in tables) and (
             once_each or (demand and "rate" in demand.header.lower())
         ):
             return "each item has one demand"
@@ -80,6 +83,9 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     require(tables, ["item", *needed], hint=hint)
     grouped = [column for column in GROUP_COLUMNS if column in named]
     require(tables, ["group"] if grouped else [])
+    notes.current().columns_are_settled = True
+    if settings.today:
+        notes.ignore("--today is not used, since a steady demand has no dates.")
 
     items, positions = item_positions(tables)
     if changes:
@@ -92,6 +98,7 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
         if "demand" in table.named:
             _refuse_duplicates(table, rows[table], joined)
     units.refuse_scaled(joined.facts)
+    note_typed_values(joined)
     quantities = Quantities(joined, rows)
     quantities.convert()
     settings = units.with_calendar(joined)
@@ -109,7 +116,10 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     values |= _group_setups(joined, groups, bool(grouped or not changes))
     if changes:
         values |= _changeovers(changes, items, groups, values["demand"] > 0, time_unit, settings)
-    note_use(tables, joined, {"item", "group", "uom", *values, *CALENDAR, *quantities.used})
+    note_use(
+        tables, joined, {"item", "item_alias", "group", "uom", *values, *CALENDAR, *quantities.used}
+    )
+    require_answers()
     values["calendar"] = {key: getattr(settings, key) for key in CALENDAR if getattr(settings, key)}
 
     if "carrying_rate" in values:
@@ -137,7 +147,8 @@ def _changeovers(
         stated = column.meaning and column.meaning.time_unit
         title = f"{table.name}: column {column.header!r}"
         if stated and not unit:
-            raise _no_unit(title, "the demand")
+            _ask_for_unit(title, "the demand")
+            return 1.0
         if unit and not (stated or settings.time_unit):
             _assume_unit(title, unit)
         clock = units.Clock(unit, settings)
@@ -165,12 +176,17 @@ def _without_periods(table: Table) -> None:
 
 def _refuse_duplicates(table: Table, items: Ints, joined: Joined) -> None:
     first: dict[int, int] = {}
+    ways = separating_flags(table, items) if len(np.unique(items)) < len(items) else {}
     for record, i in enumerate(items.tolist()):
         if first.setdefault(i, record) != record:
             label = joined.labels["item"][i]
             earlier = table.line(first[i])
             place = table.place(table.named["item"], record)
-            joined.faults.append(f"{place}: duplicate item {label!r}, also in {earlier}")
+            fault = f"{place}: duplicate item {label!r}, also in {earlier}"
+            if ways:
+                ask(f"{fault}.", ways)
+                require_answers()
+            joined.faults.append(fault)
     if len(first) < len(items):
         joined.check()
 
@@ -182,7 +198,8 @@ def _in_one_time_unit(joined: Joined, settings: Settings) -> str:
     stated = [fact for fact in facts if fact.time_unit]
     unit = demand.time_unit or settings.time_unit or ""
     if stated and not unit:
-        raise _no_unit(stated[0].title, repr(demand.column.header))
+        _ask_for_unit(stated[0].title, repr(demand.column.header))
+        return ""
     clock = units.Clock(unit, settings)
     for fact in facts:
         if stated and not (fact.time_unit or settings.time_unit):
@@ -196,10 +213,10 @@ def _in_one_time_unit(joined: Joined, settings: Settings) -> str:
     return unit
 
 
-def _no_unit(title: str, demand: str) -> InputError:
-    return InputError(
-        f"{title} has a time unit, but {demand} has none. Put it in the header, or give the unit "
-        "of such columns with --time-unit."
+def _ask_for_unit(title: str, demand: str) -> None:
+    ask(
+        f"{title} has a time unit, but {demand} has none. What is the unit of such columns?",
+        {f"--time-unit {unit}": "" for unit in ("day", "week", "year")},
     )
 
 

@@ -11,12 +11,13 @@ from lotwise.core.rollout.run_list import RunList
 from lotwise.core.values import Floats, figure
 from lotwise.files.reading import units
 from lotwise.files.reading.cells import Numbers
-from lotwise.files.reading.labels import label_positions
 from lotwise.files.reading.notes import assume
 from lotwise.files.reading.records import take_facts_above
 from lotwise.files.reading.roles import adopt_item_column
+from lotwise.files.reading.schedule_labels import label_positions
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.table import Table
+from lotwise.files.reading.unused import note_unused, require
 from lotwise.files.writing.columns import Columns
 
 _TIMES = ("start", "duration", "end", "cycle_length")
@@ -43,7 +44,7 @@ def read_runs(table: Table, problem: CyclicProblem, settings: Settings) -> Cycli
     require([table], ["start"] if timed else ["start", "quantity"], settable=False)
     take_facts_above(table)
     present = [name for name in (*_TIMES, "quantity") if name in table.named]
-    table.note_unused({"item", *present})
+    note_unused(table, {"item", *present})
     numbers = Numbers(table, [table.named[name] for name in present], settings.decimal)
     items = label_positions(table, "item", problem.items, numbers, settings.in_part)
     factors = time_factors(table, problem, settings)

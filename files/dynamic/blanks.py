@@ -27,7 +27,7 @@ def filled(joined: Joined, name: str, needed: bool, line: Timeline, routes: np.n
             _note_absent_rows(joined, line)
             values = np.broadcast_to(values, [len(joined.labels[key]) for key in KEYS])
     else:
-        values = joined.gather(name, lambda *given: _completed(joined, needed, *given))
+        values = completed(joined, name, needed)
     if "machine" in joined.keys_of(name) and np.isnan(values).any():
         values = np.where(routes[..., None], values, OPTIONAL.get(name, 0.0))
         needed |= name == "unit_time" and len(routes) > 1
@@ -72,18 +72,31 @@ def _first_only(fact: Fact) -> None:
     )
 
 
+def completed(joined: Joined, name: str, needed: bool = False) -> Floats:
+    """A cost or a limit. It is NaN where neither a table nor the rule of the first row gives it."""
+    return joined.gather(name, lambda *given: _completed(joined, needed, *given))
+
+
 def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: Floats) -> Floats:
     """An item's one value also serves its absent rows, and all its rows if it is on the first."""
     blank = np.isnan(values)
-    if "period" not in fact.keys or not blank.any() or not (needed or "demand" in fact.table.named):
+    if "period" not in fact.keys or "period" not in joined.keys_of(fact.name) or not blank.any():
         return values
     absent = ~_listed(joined, fact, joined.keys_of(fact.name))
     free = np.isnan(wider).all(axis=-1, keepdims=True)
     low, high = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmin, np.fmax))
-    at_first = (~blank).argmax(axis=-1) == (~absent).argmax(axis=-1)
-    alone = (((~blank).sum(axis=-1) == 1) & at_first)[..., None] & free
-    if not needed and (alone & blank & ~absent).any():
-        assume(f"{fact.title}: a value on an item's first period alone holds for all its periods.")
+    is_on_first = (~blank).argmax(axis=-1) == (~absent).argmax(axis=-1)
+    is_on_first |= np.count_nonzero(~blank) == 1 and not np.isnan(fact.values[0, 0])
+    alone = (((~blank).sum(axis=-1) == 1) & is_on_first)[..., None] & free
+    has_blank_rows = (blank & ~absent).any(axis=-1, keepdims=True)
+    is_full_table = needed or ("demand" in fact.table.named and fact.name != "capacity")
+    if not is_full_table:  # It may list only the periods that differ.
+        alone &= has_blank_rows & (fact.column.rows is None)
+    if not needed and (alone & has_blank_rows).any():
+        whose = "an item's" if "item" in joined.keys_of(fact.name) else "the"
+        assume(f"{fact.title}: a value on {whose} first period alone holds for all the periods.")
+    if not is_full_table:
+        return np.where(alone, low, values)
     if not needed and (absent & (low < high) & free).any():
         assume(
             f"{fact.title} varies, so it is left out of the periods in which an item has no row."
@@ -93,7 +106,7 @@ def _completed(joined: Joined, needed: bool, fact: Fact, values: Floats, wider: 
 
 def _capacity(joined: Joined) -> Floats:
     """By period, or by machine and period."""
-    values = joined.gather("capacity")
+    values = completed(joined, "capacity")
     facts = joined.of("capacity")
     keys = joined.keys_of("capacity")
     blank = np.isnan(values)

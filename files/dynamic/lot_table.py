@@ -13,11 +13,13 @@ from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Ints
 from lotwise.files.reading import dates
 from lotwise.files.reading.cells import MOST_FAULTS, Numbers
-from lotwise.files.reading.labels import label_index, label_key, label_positions, note_left_out
+from lotwise.files.reading.labels import label_index, label_key
 from lotwise.files.reading.roles import adopt_item_column
+from lotwise.files.reading.schedule_labels import label_positions, note_left_out
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.table import Table
 from lotwise.files.reading.timeline import Labelled
+from lotwise.files.reading.unused import note_unused, require
 
 
 def adopt(plan: object, problem: DynamicProblem) -> LotPlan:
@@ -40,7 +42,7 @@ def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotP
         adopt_item_column(table)
     else:
         require([table], ["quantity"], settable=False)
-    table.note_unused({"item", "period", "quantity", "arrives"})
+    note_unused(table, {"item", "period", "quantity", "arrives"})
     columns = table.periods or [table.named["quantity"]]
     numbers = Numbers(table, columns, settings.decimal)
     items = label_positions(table, "item", problem.items, numbers, settings.in_part)

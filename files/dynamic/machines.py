@@ -9,16 +9,18 @@ from lotwise.core.dynamic.problem import BY_ITEM, OPTIONAL, DynamicProblem
 from lotwise.core.errors import InputError, raise_faults, unknown
 from lotwise.core.plant.problem import BY_MACHINE, BY_ROUTE, CHANGEOVERS, ONLY_MACHINE, PlantProblem
 from lotwise.core.values import Floats, Ints
+from lotwise.files.dynamic.blanks import completed
 from lotwise.files.reading import units
 from lotwise.files.reading.changeovers import Changeovers
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.labels import label_index, label_key, look_alikes
 from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import require_answers
 from lotwise.files.reading.table import Column, Table
 
 SIGNS = {"machine", "initial_item", "max_overtime", "overtime_cost", "warehouse_capacity"}
 DECLARED: Declared = {
-    ("machine", "item", "period"): (*BY_ROUTE, "production_rate"),
+    ("machine", "item", "period"): (*BY_ROUTE, "production_rate", "regular_cost"),
     ("machine", "period"): BY_MACHINE,
     ("period",): ("warehouse_capacity",),
     ("item",): (*BY_ITEM, "unit_space"),
@@ -71,7 +73,7 @@ def routes(joined: Joined, items: dict[Table, Ints], machines: dict[Table, Ints]
 
 def own_columns(joined: Joined) -> dict[str, Floats]:
     """Overtime, the warehouse and the space of a unit."""
-    most, cost, store, space = map(joined.gather, OWN)
+    most, cost, store, space = (completed(joined, name) for name in OWN)
     if (np.isnan(most) & (cost > 0)).any():
         assume("Where overtime has a cost but no max_overtime, it is taken to be unlimited.")
     if (np.isnan(cost) & (most > 0)).any():
@@ -179,4 +181,5 @@ def plant_of(
         own |= dict(
             zip(CHANGEOVERS, reader.read(changes, sources[:, :, None] & able[:, None], ratio))
         )
+    require_answers()
     return PlantProblem(base, machines, routes=able, initial_item=first, **own)

@@ -8,9 +8,11 @@ import numpy as np
 from lotwise.core.tolerances import ROUNDING
 from lotwise.core.values import tidied
 from lotwise.files.reading.facts import Fact
-from lotwise.files.reading.joining import MOST_FAULTS, Joined
+from lotwise.files.reading.joining import Joined
 from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import ask
 from lotwise.files.reading.roles import has_column
+from lotwise.files.reading.row_filters import separating_flags
 from lotwise.files.reading.timeline import Timeline
 from lotwise.files.reading.vocabulary import ORDER_WORDS, PURCHASE_WORDS
 
@@ -39,6 +41,7 @@ def add_up(joined: Joined, line: Timeline) -> None:
                 _summed(joined, fact)
             elif len(labels) == len(periods) and fact.units.per_time == "day":
                 _summed(joined, fact)
+                fact.column.typed_meaning = fact.column.meaning
                 fact.column.meaning = fact.column.meaning and replace(
                     fact.column.meaning, units=replace(fact.units, per_time=None)
                 )
@@ -65,7 +68,7 @@ def _add_lines(joined: Joined, fact: Fact, line: Timeline) -> None:
     if repeats and not (
         orders or bucketed or (not across and (line.with_years or fact.name == "receipts"))
     ):
-        _refuse_duplicates(joined, fact, by_row)
+        _ask_about_duplicates(joined, fact, by_row)
     elif repeats or (
         across and len(set(fact.keys["period"].ravel().tolist())) < len(table.periods)
     ):
@@ -92,14 +95,16 @@ def _summed(joined: Joined, fact: Fact) -> None:
     fact.values.ravel()[kept] = totals
 
 
-def _refuse_duplicates(joined: Joined, fact: Fact, places: np.ndarray) -> None:
+def _ask_about_duplicates(joined: Joined, fact: Fact, places: np.ndarray) -> None:
     _, first, which = np.unique(places, return_index=True, return_inverse=True)
     table = fact.table
     keys = [k for k in fact.keys if k == "item" or fact.column.rows is None]
-    for row in np.flatnonzero(first[which] != np.arange(len(places)))[:MOST_FAULTS].tolist():
-        what = joined.describe({key: int(fact.keys[key][row, 0]) for key in keys})
-        here, earlier = (table.line(fact.records[n]) for n in (row, first[which[row]]))
-        joined.faults.append(
-            f"{table.name}, {here}: duplicate {what}, also in {earlier}. To add such rows up, add "
-            "--bucket row."
-        )
+    row, *more = np.flatnonzero(first[which] != np.arange(len(places))).tolist()
+    what = joined.describe({key: int(fact.keys[key][row, 0]) for key in keys})
+    here, earlier = (table.line(fact.records[n]) for n in (row, first[which[row]]))
+    others = f" {len(more):,} more rows repeat an earlier one." if more else ""
+    ask(
+        f"{table.name}, {here}: duplicate {what}, also in {earlier}.{others}",
+        separating_flags(table, places) | {"--bucket row": "to add such rows up"},
+    )
+    _summed(joined, fact)

@@ -9,19 +9,25 @@ from lotwise.core.dynamic.problem import BY_ITEM, BY_PERIOD, OPTIONAL, DynamicPr
 from lotwise.core.errors import InputError
 from lotwise.core.plant.problem import PlantProblem, check_size
 from lotwise.core.values import Ints
-from lotwise.files.dynamic import blanks, machines, time_units
+from lotwise.files.dynamic import blanks, forecasts, machines, statuses, time_units
 from lotwise.files.dynamic.order_lines import add_up
-from lotwise.files.reading import roles, units
+from lotwise.files.dynamic.past import settle_the_past
+from lotwise.files.dynamic.prices import take_regular_price
+from lotwise.files.reading import notes, roles, units
 from lotwise.files.reading.changeovers import is_changeovers
 from lotwise.files.reading.items import item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.quantities import Quantities
+from lotwise.files.reading.questions import require_answers
 from lotwise.files.reading.records import take_opening_column
 from lotwise.files.reading.settings import CALENDAR, Settings
-from lotwise.files.reading.summaries import note_use
-from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.summaries import note_typed_values, note_use
+from lotwise.files.reading.table import Table
 from lotwise.files.reading.timeline import Labelled, Timeline, timeline
+from lotwise.files.reading.unused import require
+from lotwise.files.reading.vocabulary import FORECAST
 
+ORDER_BOOK = ("orders", "delivered")  # They end up in the demand.
 UNLIMITED = [name for name, off in OPTIONAL.items() if off == math.inf]
 UNLIMITED += ["max_overtime", "warehouse_capacity"]
 
@@ -40,15 +46,18 @@ def dynamic_problem(
     """It is a plant if the tables have machines, changeovers, overtime or a warehouse."""
     changes = list(filter(is_changeovers, tables))
     tables = [table for table in tables if table not in changes]
-    _prepare(tables)
+    _prepare(tables, settings)
     named = {name for table in tables for name in table.named}
     is_plant = bool(changes or named & machines.SIGNS)
     needed = [*([] if changes else ["setup_cost"]), *roles.holding_columns(tables)]
     require(tables, ["demand", *needed])
+    notes.current().columns_are_settled = True
     by_rate = {"production_rate", "capacity"} <= named and (is_plant or "unit_time" not in named)
-    optional = [c for c in (*OPTIONAL, "setup_cost") if c in named and c not in needed]
+    optional = [
+        c for c in (*OPTIONAL, "setup_cost", "regular_cost") if c in named and c not in needed
+    ]
     columns = list(dict.fromkeys(["demand", *needed, *optional, *["unit_time"] * by_rate]))
-    declared = _declared([*columns, *["production_rate"] * by_rate], is_plant)
+    declared = _declared([*columns, *["production_rate"] * by_rate, *ORDER_BOOK], is_plant)
 
     items, positions = item_positions(tables)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
@@ -56,7 +65,7 @@ def dynamic_problem(
     names, on = machines.machine_positions(tables)
     # The order of the periods shows among the rows of one item on one machine.
     series = rows | {table: rows.get(table, 0) * len(names) + at for table, at in on.items()}
-    periods, line = _periods(tables, series, settings)
+    periods, line, settings = _periods(tables, series, settings)
     if is_plant:
         check_size(len(names), len(items), len(line.labels), bool(changes))
     joined = Joined({"item": items, "period": line.labels, "machine": names}, declared, settings)
@@ -64,10 +73,16 @@ def dynamic_problem(
         keys = {"item": rows.get(table), "period": periods.get(table), "machine": on.get(table)}
         joined.add(table, {key: at for key, at in keys.items() if at is not None}, UNLIMITED)
     units.refuse_scaled(joined.facts)
+    note_typed_values(joined)
+    forecasts.take_orders_for_demand(joined)
     quantities = Quantities(joined, rows)
     quantities.convert()
+    statuses.take_off_delivered(joined)
+    if settings.today:
+        settle_the_past(joined)
     add_up(joined, line)
     joined.check()
+    forecasts.net(joined)
     unit, implied = time_units.convert(joined, line, quantities)
 
     able = machines.routes(joined, rows, on)
@@ -76,6 +91,9 @@ def dynamic_problem(
     values |= machines.own_columns(joined) if is_plant else {}
     joined.check()
     used = {
+        *ORDER_BOOK,
+        *(name for name in named if name.startswith("status")),
+        "item_alias",
         "item",
         "period",
         "uom",
@@ -90,6 +108,7 @@ def dynamic_problem(
         used = used | {"production_rate"}
     if groups:
         used = used | {"group"}
+    take_regular_price(joined, values, able)
     note_use(tables, joined, used)
     if "carrying_rate" in values:
         worth = values["unit_cost"]
@@ -97,6 +116,7 @@ def dynamic_problem(
             worth = np.nan_to_num(np.where(able[..., None], worth, np.inf).min(axis=0), posinf=0)
         values["holding_cost"] = values.pop("carrying_rate") * worth
     if not is_plant:
+        require_answers()
         label = unit if unit and joined.of("capacity") else ""
         return DynamicProblem(
             items=items, periods=line.labels, name=name, capacity_unit=label, **values
@@ -113,16 +133,17 @@ def _declared(columns: list[str], is_plant: bool) -> Declared:
     wanted = {*columns, *machines.OWN}
     fixed = {keys: [name for name in names if name in wanted] for keys, names in own.items()}
     rest = [name for name in columns if all(name not in names for names in own.values())]
-    return {**fixed, ("item", "period"): rest, (): CALENDAR}
+    return {**fixed, ("item", "period"): [*rest, FORECAST], (): CALENDAR}
 
 
-def _prepare(tables: list[Table]) -> None:
-    by_period = any("demand" in table.named and roles.has_periods(table) for table in tables)
+def _prepare(tables: list[Table], settings: Settings) -> None:
+    by_period = any("demand" in table.named and table.has_periods for table in tables)
     for table in tables:
         take_opening_column(table)
+        statuses.keep_open_lines(table, settings)
         roles.settle_machine_column(table)
         stock = table.named.get("initial_inventory")
-        if "demand" in table.named and by_period and not roles.has_periods(table):
+        if "demand" in table.named and by_period and not table.has_periods:
             table.release("demand")  # Such as a yearly total in the list of items.
         if "demand" in table.named:
             # Beside each period's demand, a bare "Stock" is a result and no opening stock.
@@ -136,18 +157,23 @@ def _prepare(tables: list[Table]) -> None:
         ):
             table.release("period")  # The day of the count.
         plain = table.named.keys().isdisjoint({"demand", "machine"})
-        if plain and not roles.has_periods(table) and len(table.lines) > 1:
+        if plain and not table.has_periods and len(table.lines) > 1:
             roles.adopt_item_column(table)
+    statuses.require_open_lines(tables)
     if tables[0].periods and not any("demand" in table.named for table in tables):
         raise InputError(f"{tables[0].name} has periods across, but no row of demand.")
 
 
 def _periods(
     tables: list[Table], rows: dict[Table, Ints], settings: Settings
-) -> tuple[dict[Table, Ints], Timeline]:
+) -> tuple[dict[Table, Ints], Timeline, Settings]:
     """Each table's periods. A demand without any is numbered by its rows."""
-    dated = [table for table in tables if roles.has_periods(table) or "demand" in table.named]
+    dated = [table for table in tables if table.has_periods or "demand" in table.named]
     dated.sort(key=lambda table: "demand" not in table.named)
-    parts = [Labelled(table, rows.get(table, np.zeros(len(table.lines), int))) for table in dated]
+    parts = [
+        Labelled(table, rows.get(table, np.zeros(len(table.lines), int)), bool(settings.today))
+        for table in dated
+    ]
+    settings = forecasts.with_common_bucket(parts, settings)
     line = timeline(parts, settings)
-    return dict(zip(dated, line.positions)), line
+    return dict(zip(dated, line.positions)), line, settings

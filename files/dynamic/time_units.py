@@ -11,8 +11,9 @@ from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
 from lotwise.files.reading.notes import assume
 from lotwise.files.reading.quantities import Quantities
+from lotwise.files.reading.questions import ask
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.timeline import Timeline
+from lotwise.files.reading.timeline import Timeline, ask_about_dates
 
 
 def convert(
@@ -42,16 +43,14 @@ def convert(
 
 def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
     if not line.length:
-        flag = (
-            "--bucket, such as --bucket week"
-            if line.dated
-            else "--time-unit, such as --time-unit week"
+        if line.open_date:  # It will matter once the periods have a length.
+            ask_about_dates(line.open_date)
+        name = "bucket" if line.dated else "time-unit"
+        ask(
+            f"{fact.title} names {unit}s, but the length of a period is not known.",
+            {f"--{name} {length}": "" for length in ("day", "week", "month")},
         )
-        raise InputError(
-            f"{fact.title} names {unit}s, but the length of a period is not known. Give it "
-            f"with {flag}."
-        )
-    return line.length
+    return line.length or unit or ""
 
 
 def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
@@ -84,6 +83,10 @@ def _machine_time(joined: Joined, settings: Settings) -> str | None:
     facts = joined.of(
         "capacity", "setup_time", "unit_time", "production_rate", "max_overtime", "overtime_cost"
     )
+    if joined.of("regular_cost"):  # A price that names no time is then for one unit.
+        prices = joined.of("regular_cost", "overtime_cost")
+        facts = [fact for fact in facts if fact not in prices]
+        facts += [fact for fact in prices if fact.time_unit]
     unit = next(
         (fact.time_unit for fact in facts if fact.name == "capacity" and fact.time_unit), None
     )
@@ -100,9 +103,8 @@ def _machine_time(joined: Joined, settings: Settings) -> str | None:
     for fact in joined.of("production_rate"):
         for row, n in np.argwhere(fact.values == 0)[:10].tolist():
             joined.faults.append(f"{fact.place(row, n)}: at a rate of 0, nothing can be made")
-        joined.facts.append(
-            replace(fact, name="unit_time", values=1 / np.where(fact.values, fact.values, 1))
-        )
+        times = 1 / np.where(fact.values, fact.values, 1)
+        joined.facts.append(replace(fact, name="unit_time", values=times, is_derived=True))
     return unit
 
 

@@ -7,10 +7,11 @@ from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.files.dynamic import lot_table
 from lotwise.files.reading.cells import Numbers
-from lotwise.files.reading.labels import label_positions
+from lotwise.files.reading.schedule_labels import label_positions
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.table import Table
 from lotwise.files.reading.timeline import Labelled
+from lotwise.files.reading.unused import note_unused, require
 
 
 def read_lots(table: Table, problem: PlantProblem, settings: Settings) -> LotPlan:
@@ -22,7 +23,7 @@ def read_lots(table: Table, problem: PlantProblem, settings: Settings) -> LotPla
             "its machine, period, item and quantity, in running order."
         )
     require([table], ["period", "quantity"], settable=False)
-    table.note_unused({"machine", "item", "period", "quantity", "arrives"})
+    note_unused(table, {"machine", "item", "period", "quantity", "arrives"})
     numbers = Numbers(table, [table.named["quantity"]], settings.decimal)
     items = label_positions(table, "item", problem.items, numbers, settings.in_part)
     periods = lot_table.period_positions(

@@ -10,7 +10,7 @@ import numpy as np
 from lotwise.core.errors import InputError
 from lotwise.core.values import Floats, Ints, number_fault
 from lotwise.files.reading.grid import Cell, Codes, distinct
-from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import ask, guess
 from lotwise.files.reading.table import ABOVE, SET, Column, Table
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪฿₫₱]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN"
@@ -24,6 +24,7 @@ _FORMS = {
     for mark, other in ((".", ","), (",", r"\."))
 }
 _PLAIN = re.compile(r"\d{1,15}(\.\d+)?", re.ASCII)
+_MARKS = {"--decimal .": "if a point is the decimal mark", "--decimal ,": "if a comma is"}
 _SIGNED = ("start", "initial_inventory")
 MOST_FAULTS = 10_000  # In one column. More would only take time to list.
 _NO_LIMIT = {"inf", "infinity", "∞", "unlimited", "none", "no limit", "n/a", "na"}
@@ -55,9 +56,13 @@ class Numbers:
     def __init__(self, table: Table, columns: Iterable[Column], decimal: str | None) -> None:
         self.table = table
         self.faults = list[str]()
-        self.mark = self._decimal_mark([c for c in columns if c.position != SET], decimal)
+        saved = table.saved.decimal if table.saved else None
+        own = [column for column in columns if column.position != SET]
+        mark = saved or self._decimal_mark(own, decimal)
+        table.decimal = table.decimal or mark
+        self.mark = mark or decimal or "."
 
-    def _decimal_mark(self, columns: list[Column], decimal: str | None) -> str:
+    def _decimal_mark(self, columns: list[Column], decimal: str | None) -> str | None:
         """`decimal` settles doubt. It gives way to a table that can only have the other mark."""
         evidence: dict[str, str] = {}
         own = [column.codes for column in columns if column.position != ABOVE]
@@ -71,6 +76,8 @@ class Numbers:
                 )
                 if marks and marks not in evidence:
                     evidence[marks] = f"{self._first_place(columns, cell)}: {cell!r}"
+        if not evidence:
+            return None
         if decimal and (decimal in evidence or not {".", ","} & set(evidence)):
             return decimal
         if "." in evidence and "," in evidence:
@@ -78,18 +85,20 @@ class Numbers:
                 f"{evidence['.']} has a decimal point, but {evidence[',']} has a decimal comma. "
                 "Make them alike; --decimal . or --decimal , lists the cells that differ."
             )
-        if "." in evidence or "," in evidence or not evidence:
+        if "." in evidence or "," in evidence:
             return "," if "," in evidence else "."
         doubt = evidence[".,"]
         delimiter = self.table.grid.delimiter
         commas = any("," in str(cell) for cell in cells)
         if delimiter == ";" or (commas and delimiter != ","):
-            raise InputError(
+            ask(
                 f"{doubt} could have a decimal mark or a thousands separator, and no other cell "
-                "tells. Say which is the decimal mark: --decimal . or --decimal ,"
+                "tells.",
+                _MARKS,
             )
+            return None
         if commas or delimiter == "\t":
-            assume(f"{doubt} is read with . as the decimal mark. If that is wrong, use --decimal ,")
+            guess(f"{doubt} is read with . as the decimal mark.", _MARKS)
         return "."
 
     def _first_place(self, columns: list[Column], cell: str) -> str:

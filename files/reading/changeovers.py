@@ -14,13 +14,16 @@ from lotwise.core.values import Floats, Ints, figure
 from lotwise.files.reading.cells import Numbers
 from lotwise.files.reading.labels import label_key, look_alikes
 from lotwise.files.reading.notes import assume, examples, ignore
+from lotwise.files.reading.questions import ask, flag, require_answers
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.summaries import value_summary
-from lotwise.files.reading.table import Column, Table, require
+from lotwise.files.reading.table import Column, Table
 from lotwise.files.reading.unit_words import TIME_UNITS
-from lotwise.files.reading.vocabulary import plain_words
+from lotwise.files.reading.unused import note_unused
+from lotwise.files.reading.vocabulary import PROBLEM, plain_words
 
 MEASURES = ("setup_time", "setup_cost")
+NO_CHANGEOVERS = set(PROBLEM.columns) - {"machine", *MEASURES}
 FORBIDDEN = {"x", "×", "forbidden", "never", "not allowed", "inf", "∞"}
 # Gives the length of the unit that a column of times names, in the problem's own.
 Ratio = Callable[[Table, Column], float]
@@ -43,7 +46,11 @@ def name_measures(table: Table) -> None:
         if name not in table.named:
             table.rename(column, name)
     if table.named.keys().isdisjoint(MEASURES):
-        require([table], list(MEASURES), settable=False)
+        ask(
+            f"{table.name} has no column for setup_time or setup_cost.",
+            {flag("column", f"{name}=HEADER"): "" for name in MEASURES},
+        )
+        require_answers()
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,7 @@ class Changeovers:
         numbers = Numbers(table, [column], self.settings.decimal)
         values = numbers.read(column, name)
         raise_faults(numbers.faults)
+        column.typed_summary = partial(value_summary, values, False)
         if name == "setup_time" or _per_time(column):
             values = values * ratio(table, column) ** (1 if name == "setup_time" else -1)
         column.summary = partial(value_summary, values, False)
@@ -94,7 +102,7 @@ class Changeovers:
 
     def _places(self, table: Table) -> list[tuple[int, tuple[Ints, ...]]]:
         """For each record, how narrow its key is, and the machines and items that it is about."""
-        table.note_unused({"from_item", "to_item", "machine", *MEASURES})
+        note_unused(table, {"from_item", "to_item", "machine", *MEASURES}, NO_CHANGEOVERS)
         by_item = {label_key(item): np.array([i]) for i, item in enumerate(self.items)}
         keys = np.array([label_key(group) for group in self.groups or ()])
         by_group = {str(key): np.flatnonzero(keys == key) for key in set(keys)}
@@ -193,10 +201,12 @@ class Changeovers:
         lack = f"{names} has no changeover from {', '.join(pairs)}{more}."
         rule = self.settings.missing_changeover
         if not rule:
-            raise InputError(
-                f"{lack} Add them, with x for one that is forbidden, or add --missing-changeover "
-                "zero or --missing-changeover forbid."
+            answers = {"zero": "if they take no time and cost nothing", "forbid": "to forbid them"}
+            ask(
+                f"{lack} Add them, with x for one that is forbidden, or say what they are.",
+                {f"--missing-changeover {rule}": when for rule, when in answers.items()},
             )
+            return
         assume(f"{lack} These are {'forbidden' if rule == 'forbid' else 'read as 0'}, as asked.")
 
 

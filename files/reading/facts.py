@@ -26,6 +26,7 @@ class Fact:
     keys: dict[str, Ints]
     values: Floats
     records: Ints
+    is_derived: bool = False  # Worked out from other facts, and so not what its column holds.
 
     @property
     def units(self) -> Units:

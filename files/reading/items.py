@@ -7,7 +7,6 @@ from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Ints
 from lotwise.files.reading.labels import label_key, look_alikes
 from lotwise.files.reading.notes import assume, examples, ignore
-from lotwise.files.reading.roles import has_periods
 from lotwise.files.reading.table import Table
 
 MOST_FAULTS = 200
@@ -22,6 +21,8 @@ def item_positions(tables: list[Table]) -> tuple[list[str], list[Ints | None]]:
     for table in (table for table in wanting if table in parts):
         labels, which = parts[table]
         rows = table.named["demand"].rows
+        if rows is not None and "orders" in table.named:
+            rows = np.union1d(rows, np.asarray(table.named["orders"].rows))
         if rows is not None:
             labels = [labels[n] for n in np.unique(which[rows]).tolist()]
         for label in labels:
@@ -46,7 +47,7 @@ def _labels(table: Table) -> tuple[list[str], Ints]:
     blank = column.codes == 0
     if blank.any():
         # A merged cell that was saved as text leaves its label on the first of its rows.
-        follows = np.full(len(blank), has_periods(table))
+        follows = np.full(len(blank), table.has_periods)
         demand = table.named.get("demand")
         if demand and demand.rows is not None:
             follows[demand.rows] = False
@@ -102,7 +103,7 @@ def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) 
     lists = [
         t
         for t in positions
-        if not has_periods(t) and t.named.keys().isdisjoint({"demand", "machine"})
+        if not t.has_periods and t.named.keys().isdisjoint({"demand", "machine"})
     ]
     listed = {t: np.isin(np.arange(len(items)), positions[t]) for t in lists}
     if not lists:

@@ -13,6 +13,7 @@ from lotwise.core.values import Floats, Ints, figure
 from lotwise.files.reading.cells import Numbers
 from lotwise.files.reading.facts import Cell, Fact, Keys
 from lotwise.files.reading.grid import MOST_CELLS, too_many_cells
+from lotwise.files.reading.row_filters import separating_flags
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.table import Table
 
@@ -114,11 +115,14 @@ class Joined:
             return values
         given = ~np.isnan(values)
         array[flat[given][::-1]] = values[given][::-1]
-        for row, n in np.argwhere(given & (array[flat] != values))[:MOST_FAULTS].tolist():
+        clashes = np.argwhere(given & (array[flat] != values))[:MOST_FAULTS].tolist()
+        ways = separating_flags(fact.table, flat[:, 0]) if clashes else {}
+        hint = "".join(f" Add {way} {when}." for way, when in ways.items())
+        for row, n in clashes:
             first = np.argwhere(given & (flat == flat[row, n]))[0]
             cell = dict(zip(keys, np.unravel_index(flat[row, n], shape)))
             cell = {key: position for key, position in cell.items() if key in fact.keys}
-            self._disagree(cell, (fact, *first), (fact, row, n))
+            self._disagree(cell, (fact, *first), (fact, row, n), hint)
         return array.reshape(shape)
 
     def _compare(

@@ -1,6 +1,7 @@
 """From a grid to a table: finds the header, and leaves out titles, totals and notes."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +9,19 @@ from lotwise.core.errors import InputError
 from lotwise.core.values import Ints
 from lotwise.files.reading.formulas import require_results
 from lotwise.files.reading.grid import Cell, Codes, Grid, distinct
-from lotwise.files.reading.header import SEARCHED, Headers, short_forms, spellings_in
-from lotwise.files.reading.notes import assume, ignore
+from lotwise.files.reading.header import (
+    SEARCHED,
+    Headers,
+    has_demand_columns,
+    short_forms,
+    spellings_in,
+)
+from lotwise.files.reading.notes import assume, examples, ignore
+from lotwise.files.reading.remembered import LEFT_OUT, MEASURE, ODD_PERIOD, UNDECIDED, YEAR, unnamed
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.table import Column, Table
 from lotwise.files.reading.vocabulary import is_total, period_family, plain_words
+from lotwise.files.reading.workings import without_workings, without_workings_down
 
 _LAST_PLACE = 9  # The rank of a header that means nothing.
 
@@ -30,14 +39,17 @@ def unreadable(grid: Grid) -> InputError:
 
 
 def read_table(grid: Grid, headers: Headers, settings: Settings) -> Table:
-    headers = headers.of_table(grid.title)
+    """`headers` are those of this grid."""
     found = headers.find(grid)
+    if not found.score and headers.saved:
+        raise InputError(f"{grid.name} has none of the headers that the saved reading has for it.")
     if not found.score:
         raise unreadable(grid)
     if found.down:
-        codes, preamble = _turned(grid, headers, found.position)
+        codes = without_workings_down(grid, headers, found.position)
+        codes, preamble = _turned(replace(grid, codes=codes), headers, found.position)
     else:
-        codes = grid.codes
+        codes = without_workings(grid, headers, found.position)
         preamble = grid.rows(grid.codes[: found.position, :SEARCHED])
     header = [str(cell) for cell in grid.rows(codes[[found.position]])[0]]
     records = np.flatnonzero(codes.any(axis=1))
@@ -45,6 +57,7 @@ def read_table(grid: Grid, headers: Headers, settings: Settings) -> Table:
     table = Table(grid, headers, found.down, records + 1, preamble)
     records = records[_is_data(table, codes[found.position], codes[records])]
     table.lines = records + 1
+    table.was_empty = not len(records) and not headers.saved
     columns = [
         Column(title, grid.cells, cells, n)
         for n, (title, cells) in enumerate(zip(header, np.ascontiguousarray(codes[records].T)), 1)
@@ -62,6 +75,8 @@ def _dropped(table: Table, column: Column, settings: Settings) -> bool:
     unwanted = (each for given in settings.ignore for each in spellings_in(given, table.grid.title))
     if column.header and not set(map(plain_words, unwanted)).isdisjoint(short_forms(column.header)):
         ignore(f"{table.name}: column {column.header!r} is left out, as asked.")
+        column.use = LEFT_OUT
+        table.aside.append(column)
         return True
     meaning = is_total(column.header) and table.headers.meaning(column.header)
     return is_total(column.header) and not (meaning and meaning.rank < 0)
@@ -165,23 +180,29 @@ def _check_overflow(table: Table, beyond: list[Column]) -> None:
 
 def _assign(table: Table, columns: list[Column]) -> None:
     for column in columns:
-        column.meaning = table.headers.meaning(column.header)
+        column.meaning = table.headers.meaning(column.header or unnamed(column.position))
     for column in sorted(columns, key=lambda c: c.meaning.rank if c.meaning else _LAST_PLACE):
-        meaning = column.meaning
-        if not meaning or meaning.column == "result":
-            table.others.append(column)
-        elif (rival := table.named.setdefault(meaning.column, column)) is column:
-            continue
-        elif rival.meaning and rival.meaning.rank == meaning.rank:
-            raise InputError(
-                f"{table.name}: the columns {rival.header!r} and {column.header!r} could both be "
-                f"{meaning.column}. Rename one, or choose with "
-                f'--column "{meaning.column}={rival.header}".'
-            )
+        if column.meaning and column.meaning.of:
+            table.keyed.append(column)
+        elif table.saved and not column.meaning:
+            _add_as_saved(table, column)
         else:
-            table.others.append(column)
-    if {"demand", "quantity"}.isdisjoint(table.named):
+            table.add(column)
+    is_by_product = "period" in table.named and has_demand_columns([c.header for c in columns])
+    if {"demand", "quantity"}.isdisjoint(table.named) and not (table.keyed or is_by_product):
         _spread(table)
+
+
+def _add_as_saved(table: Table, column: Column) -> None:
+    """A header that the saved reading lacks is not used, unless it is one of the periods across."""
+    use = table.headers.use(column.header or unnamed(column.position))
+    is_period = table.saved and table.saved.periods_across and period_family(column.header)
+    if use in (MEASURE, YEAR, LEFT_OUT):
+        column.use = use
+    if use == LEFT_OUT:
+        ignore(f"{table.name}: column {column.header!r} is left out, as asked.")
+    is_open = use in (MEASURE, YEAR, ODD_PERIOD, UNDECIDED) or (is_period and not use)
+    (table.others if is_open else table.aside).append(column)
 
 
 def _spread(table: Table) -> None:
@@ -198,6 +219,10 @@ def _spread(table: Table) -> None:
             if families.get(column.position, "") in (*kept, None)
             and min(inside) <= column.position <= max(inside)
             and column.header
+            and (families[column.position] or column.holds_numbers() or not column.codes.any())
         ]
+        odd = [column.header for column in table.periods if not families[column.position]]
+        if odd and not table.saved:
+            assume(f"{table.name}: {examples(odd)} lies among the periods, and is taken for one.")
         taken = {column.position for column in table.periods}
         table.others = [column for column in table.others if column.position not in taken]

@@ -9,6 +9,7 @@ from lotwise.files.reading.grid import Cell, Grid
 from lotwise.files.reading.header import SEARCHED, Headers
 from lotwise.files.reading.labels import label_key
 from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import flag
 from lotwise.files.reading.table import Column, Table
 from lotwise.files.reading.unit_words import TIME_UNITS
 from lotwise.files.reading.vocabulary import is_total, period_family, plain_words
@@ -116,7 +117,14 @@ def _pairs(
         assume(f"{grid.name}: {words[0]!r} is taken to mean that the rows are the next item.")
     table.named["from_item"] = Column("from", grid.cells, ends[0], 1)
     table.named["to_item"] = Column("to", grid.cells, ends[1], 2)
-    table.rename(Column(header, grid.cells, grid.codes[row, column], 3), name)
+    table.is_square = True
+    measure = Column(header, grid.cells, grid.codes[row, column], 3)
+    stated = headers.meaning(header)
+    if stated and stated.is_stated:
+        measure.meaning = stated
+        table.add(measure)
+    else:
+        table.rename(measure, name)
     return table
 
 
@@ -134,8 +142,9 @@ def _measure(grid: Grid, headers: Headers, words: list[str]) -> tuple[str, str]:
             return "setup_cost", "changeover cost" + per_unit
         if re.search("time|zeit|duration", text.lower()) or unit[2:-1] in plain_words(text).split():
             return "setup_time", f"changeover time{unit}"
-    assume(
-        f"{grid.name} does not say what its changeovers are, so they are read as times. If they "
-        f'are costs, add --column "setup_cost={grid.title}".'
-    )
+    if not headers.saved:
+        assume(
+            f"{grid.name} does not say what its changeovers are, so they are read as times. If "
+            f"they are costs, add {flag('column', f'setup_cost={grid.title}')}"
+        )
     return "setup_time", "changeover time"

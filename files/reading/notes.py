@@ -12,11 +12,20 @@ from lotwise.core.errors import InputWarning
 
 @dataclass
 class Notes:
-    """`tables` holds each table as it was understood, for `lotwise inspect`."""
+    """All but the first two are for `lotwise inspect`: how far the reading has got."""
 
     ignored: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
+    grids: list[Any] = field(default_factory=list)
     tables: list[Any] = field(default_factory=list)
+    questions: list[Any] = field(default_factory=list)
+    fault: str = ""  # What stopped the reading.
+    flags: dict[str, Any] = field(default_factory=dict)  # Those given, and the kind that was found.
+    period: str | None = None  # How the dates were cut into periods.
+    code_pages: set[str] = field(default_factory=set)  # Of the files that are not Unicode.
+    columns_are_settled: bool = False
+    gathers_questions: bool = False  # Otherwise the first one is an error.
+    follows: Any = None  # The saved reading, if there is one.
 
 
 _current: ContextVar[Notes | None] = ContextVar("notes", default=None)

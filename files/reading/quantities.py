@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from lotwise.core.errors import InputError
 from lotwise.core.values import Floats, Ints
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
 from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import ask, flag
 from lotwise.files.reading.table import Table
 from lotwise.files.reading.unit_words import DOUBTFUL, MEASURES, PIECE, amount_unit
 from lotwise.files.reading.vocabulary import plain_words
 
 AMOUNTS = {"demand", "receipts", "initial_inventory", "safety_stock", "max_inventory"}
-AMOUNTS |= {"min_lot", "lot_multiple", "production_rate"}
+AMOUNTS |= {"min_lot", "lot_multiple", "production_rate", "delivered"}
 PER_AMOUNT = {"holding_cost", "unit_cost", "backorder_cost", "unit_time", "unit_space"}
+PER_AMOUNT |= {"regular_cost"}
 
 
 class Quantities:
@@ -55,11 +56,12 @@ class Quantities:
         if PIECE in stated or any(name.startswith(f"{PIECE} per ") for name in self.packs):
             return PIECE
         if len(stated) > 1:
-            raise InputError(
-                f"{demand.title} names no unit, and other columns are in {' and '.join(stated)}. "
-                f"Put its unit in the header, as in '{demand.column.header} "
-                f"({next(iter(stated))})'."
+            header = demand.column.header or demand.table.grid.title
+            ask(
+                f"{demand.title} names no unit, and other columns are in {' and '.join(stated)}.",
+                {flag("column", f"demand ({unit})={header}"): "" for unit in stated},
             )
+            return next(iter(stated))
         ((unit, fact),) = stated.items()
         assume(f"{demand.title} names no unit, and is read in that of {fact.column.header!r}.")
         return unit
@@ -93,7 +95,7 @@ class Quantities:
                 if unit == PIECE and (fact.name in PER_AMOUNT or _measure(own) or own == "bottle"):
                     assume(f"{fact.title}: a unit is taken to mean one {own}.")
                 else:
-                    raise self._refusal(fact, unit, own, int(unknown[0]))
+                    self._ask_for_size(fact, unit, own, int(unknown[0]))
             for doubtful in {unit, own} & set(DOUBTFUL):
                 assume(f"{fact.title}: a {doubtful} is taken to be {DOUBTFUL[doubtful]}.")
         return np.where(np.isnan(factors), 1.0, factors)
@@ -120,15 +122,17 @@ class Quantities:
         self.used |= routes.get(wanted, set())
         return sizes.get(wanted, np.full(count, np.nan))
 
-    def _refusal(self, fact: Fact, unit: str, own: str, item: int) -> InputError:
+    def _ask_for_size(self, fact: Fact, unit: str, own: str, item: int) -> None:
         inner, outer = sorted(
             (own, unit),
             key=lambda u: (not _measure(u), u not in (PIECE, "bottle", "can"), u == "pallet"),
         )
-        return InputError(
+        header = f"{_plural(inner).capitalize()} per {outer}"
+        ask(
             f"{fact.title} is in {_plural(unit)}, but the demand is in {_plural(own)}, and nothing "
             f"says how they relate for item {self.joined.labels['item'][item]!r}. Give that in a "
-            f"column '{_plural(inner).capitalize()} per {outer}'."
+            f"column {header!r}.",
+            {flag("set", f"{header}=VALUE"): "if it is the same for all the items"},
         )
 
 

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from lotwise.files.reading.grid import Cell, distinct
+from lotwise.files.reading.header import BY_FLAG
 from lotwise.files.reading.notes import assume, ignore
+from lotwise.files.reading.remembered import MEASURE, NUMBERS_ACROSS
 from lotwise.files.reading.table import ABOVE, Column, Table
-from lotwise.files.reading.vocabulary import Meaning, plain_words
+from lotwise.files.reading.vocabulary import FORECAST, LABELS, ORDERS, Meaning, plain_words
 
-_LABELS = ("item", "period", "group", "uom", "result", "machine", "from_item", "to_item")
+_LABELS = (*LABELS, "result")
+_NO_MEASURES = ("production_rate", "delivered")
 _VALUE = r"[-(]?\D{0,3}\d[\d.,' ]*%?\)?"
 _OPENING = r"|0|pd|past due|overdue|backlog|start|opening|initial|now|current|on hand"
 
@@ -62,10 +65,13 @@ def take_measures(table: Table) -> None:
         every = bool(names) and all(meanings.values())
         if column is item and not every:
             meanings = {c: m for c, m in meanings.items() if m and m.column == "capacity"}
-        elif every or "demand" in names:
+        elif every or "demand" in names or column.use == MEASURE:
             meanings = {c: _measure(table, column.cells[c]) for c in distinct(column.codes) if c}
             table.others = [each for each in table.others if each is not column]
             table.named = {name: each for name, each in table.named.items() if each is not column}
+            table.headers_are_labels &= column is not item
+            column.use = MEASURE
+            table.aside.append(column)
         else:
             continue
         for code, meaning in meanings.items():
@@ -79,9 +85,10 @@ def take_measures(table: Table) -> None:
         codes = np.zeros(len(plain), np.int32)
         rows = np.flatnonzero(plain)
         rest = Column("", [""], codes, table.periods[0].position, rows=rows)
-        if (
-            "machine" in table.named and not item
-        ):  # A machine has no demand, so these are its hours.
+        stated = [table.headers.meaning(text) for text in (table.grid.title, NUMBERS_ACROSS)]
+        rest.meaning = next((each for each in stated if each and each.rank == BY_FLAG), stated[1])
+        is_by_machine = "machine" in table.named and not item
+        if is_by_machine and not rest.meaning:  # A machine has no demand, so these are its hours.
             rest.meaning = table.headers.vocabulary.meaning(table.grid.title, "capacity")
             assume(f"{table.name}: the numbers by machine and period are taken for the capacity.")
         _add_measure(table, rest)
@@ -89,22 +96,19 @@ def take_measures(table: Table) -> None:
 
 def _measure(table: Table, cell: Cell) -> Meaning | None:
     meaning = table.headers.meaning(cell)
-    labels = (
-        "item",
-        "period",
-        "group",
-        "uom",
-        "production_rate",
-        "machine",
-        "from_item",
-        "to_item",
-    )
-    return meaning if meaning and meaning.column not in labels else None
+    return meaning if meaning and meaning.column not in (*LABELS, *_NO_MEASURES) else None
+
+
+def _role(measure: Column) -> str | None:
+    return measure.meaning.role if measure.meaning else None
 
 
 def _add_measure(table: Table, measure: Column) -> None:
     name = measure.meaning.column if measure.meaning else "" if measure.header else "demand"
     rival = table.named.get(name)
+    if rival and rival.rows is not None and {_role(rival), _role(measure)} == {FORECAST, ORDERS}:
+        table.add(measure)
+        return
     worked_out = name == "initial_inventory" and measure.meaning and measure.meaning.vague
     if name in ("", "result") or worked_out or (rival and rival.rows is None):
         table.others.append(measure)
@@ -127,7 +131,8 @@ def take_opening_column(table: Table) -> None:
         if column.meaning and column.meaning.column == "result" and column.codes[0]
         if re.search("hand|avail|invent|stock", plain_words(column.header))
     ]
-    if not re.fullmatch(_OPENING, label) or (label == "0" and (demand.codes[0] or not stocks)):
+    has_stock = stocks or (table.saved and "initial_inventory" in table.named)
+    if not re.fullmatch(_OPENING, label) or (label == "0" and (demand.codes[0] or not has_stock)):
         return
     if stocks and "initial_inventory" not in table.named:
         stocks[0].codes[1:] = 0

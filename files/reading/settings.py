@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
+from lotwise.core.errors import InputError
 from lotwise.core.options import checked
+from lotwise.files.reading.remembered import SavedReading
 
 TimeUnit = Literal["second", "minute", "hour", "shift", "day", "week", "month", "quarter", "year"]
 CALENDAR = ("hours_per_day", "days_per_week", "days_per_year")
@@ -23,7 +26,7 @@ _KINDS: dict[str, Any] = {
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     values: Mapping[str, Any] = field(default_factory=dict)
     hours_per_day: float | None = None
     days_per_week: float | None = None
@@ -37,6 +40,10 @@ class Settings:
     kind: str | None = None
     ignore: Sequence[str] = ()
     missing_changeover: str | None = None
+    where: Sequence[str] = ()
+    today: date | None = None
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    reading: SavedReading | None = None
     once: bool = False  # A table of runs is a run list from today on, and not a wheel.
     in_part: bool = False  # A schedule's rows whose labels the problem lacks are left out.
 
@@ -45,3 +52,14 @@ class Settings:
             value = getattr(self, name)
             if value is not None:
                 object.__setattr__(self, name, checked(name, value, kind))
+        for status, verdict in self.statuses.items():
+            checked(f"--status {status}", verdict, Literal["open", "closed"])
+        if self.today is not None:
+            object.__setattr__(self, "today", _day(self.today))
+
+
+def _day(given: Any) -> date:
+    try:
+        return datetime.fromisoformat(str(given).strip()).date()
+    except ValueError:
+        raise InputError(f"--today takes a date such as 2027-06-09, not {given!r}.") from None

@@ -32,7 +32,7 @@ def files_of(source: Any) -> list[Any]:
     tables = [path for path in paths if path.suffix.lower() in TABLE_ENDINGS and path.is_file()]
     if not tables:
         raise InputError(f"The folder {source} has no CSV file or workbook.")
-    for path in (path for path in paths if path not in tables):
+    for path in (path for path in paths if path not in tables and path.suffix != ".toml"):
         ignore(f"{path} is no table, and is not used.")
     return tables
 

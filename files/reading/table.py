@@ -1,19 +1,22 @@
 """A table as named columns."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 import numpy as np
 
-from lotwise.core.errors import InputError, shortened
 from lotwise.core.values import Ints
+from lotwise.files.reading import notes
 from lotwise.files.reading.grid import Cell, Codes, Grid, distinct
 from lotwise.files.reading.header import Headers
-from lotwise.files.reading.notes import ignore
-from lotwise.files.reading.vocabulary import Meaning, plain_words
+from lotwise.files.reading.remembered import SavedTable
+from lotwise.files.reading.vocabulary import FORECAST, ORDERS, STILL_OPEN, Meaning, plain_words
 
-MOST_NAMED = 200  # Unused columns that are named one by one.
+SAMPLE = 200  # Rows by which the look of a column is judged.
+# Uses of a column, beside those that a saved reading has.
+FILTER = "filter"  # For --where.
+KEY = "key"  # The item or machine that some headers name.
 # The positions of a value from --set, and of one that stands above the table.
 SET = 0
 ABOVE = -1
@@ -32,7 +35,14 @@ class Column:
     position: int
     meaning: Meaning | None = None
     rows: Ints | None = None
-    summary: Callable[[], str] | None = None
+    summary: Callable[[], str] | None = None  # Of its values in the units of the result,
+    typed_summary: Callable[[], str] | None = None  # and as they were typed.
+    typed_meaning: Meaning | None = None  # If the reading has since changed its units.
+    use: str = ""  # What it is for, if it holds none of lotwise's columns.
+    idle_as: str | None = None  # What it holds, if the problem has no use for that.
+    is_guessed: bool = False  # Its header said nothing.
+    is_stand_in: bool = False  # For a column that is asked for.
+    chosen: frozenset[str] | set[str] = frozenset()  # The values that --where keeps.
 
     @classmethod
     def constant(cls, header: str, cell: Cell, count: int, position: int) -> "Column":
@@ -55,6 +65,15 @@ class Column:
         """The distinct cells that are not blank."""
         return [self.cells[code] for code in distinct(self.codes) if code]
 
+    def holds_numbers(self) -> bool:
+        codes = np.unique(self.codes[self.codes > 0][:SAMPLE]).tolist()
+        numbers = [code for code in codes if looks_like_a_number(self.cells[code])]
+        return 2 * len(numbers) > len(codes)
+
+
+def looks_like_a_number(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"[-(]?\W{0,2}\d[\d.,' ]*(e[+-]?\d+)?\W{0,2}", str(cell)))
+
 
 @dataclass(eq=False)
 class Table:
@@ -68,8 +87,21 @@ class Table:
     named: dict[str, Column] = field(default_factory=dict)
     periods: list[Column] = field(default_factory=list)
     others: list[Column] = field(default_factory=list)
+    aside: list[Column] = field(default_factory=list)  # No guess may take these.
+    keyed: list[Column] = field(default_factory=list)  # Each is for one item or machine.
+    ties: dict[str, list[Column]] = field(default_factory=dict)  # Equal claims to one column.
     # Whether several rows for one item and period add up.
     lists_orders: bool = False
+    is_square: bool = False
+    is_used: bool = True
+    was_empty: bool = False
+    # If the periods run down and the headers are items or machines: those, and the doubtful ones.
+    headers_are_labels: bool = False
+    labels_in_headers: list[str] = field(default_factory=list)
+    guessed_items: list[str] = field(default_factory=list)
+    # What its cells showed: the decimal mark, and "dmy" or "mdy".
+    decimal: str | None = None
+    dates: str | None = None
 
     @property
     def name(self) -> str:
@@ -77,7 +109,28 @@ class Table:
 
     @property
     def columns(self) -> list[Column]:
-        return [*self.named.values(), *self.periods, *self.others]
+        return [*self.named.values(), *self.periods, *self.others, *self.aside, *self.keyed]
+
+    @property
+    def saved(self) -> SavedTable | None:
+        return self.headers.saved
+
+    @property
+    def has_periods(self) -> bool:
+        return bool(self.periods) or "period" in self.named
+
+    @property
+    def has_demand_columns(self) -> bool:
+        return any(column.meaning and column.meaning.column == "demand" for column in self.keyed)
+
+    @property
+    def status_columns(self) -> list[Column]:
+        return [column for name, column in self.named.items() if name.startswith("status")]
+
+    def title_of(self, column: Column) -> str:
+        """As --column names it. Among several tables, the header alone might mean another's."""
+        is_alone = len(notes.current().grids) < 2
+        return column.header if is_alone else f"{self.grid.title}:{column.header}"
 
     def line(self, record: int) -> str:
         return f"{'column' if self.down else 'row'} {self.lines[record]}"
@@ -115,35 +168,37 @@ class Table:
         """Take a column for nothing after all."""
         self.others.append(self.named.pop(name))
 
-    def note_unused(self, used: Iterable[str]) -> None:
-        for name in set(self.named) - set(used):
-            self.release(name)
-        free = [name for name in self.headers.vocabulary.columns if name not in self.named]
-        for column in sorted(self.others, key=lambda column: column.position)[:MOST_NAMED]:
-            close = get_close_matches(plain_words(column.header).replace(" ", "_"), free, 1, 0.8)
-            hint = ""
-            if close and not column.meaning:
-                hint = f' If it is {close[0]}, add --column "{close[0]}={column.header}".'
-            title = repr(column.header) if column.header else f"{column.position} (no header)"
-            word = "row" if self.down or column.rows is not None else "column"
-            ignore(f"{self.name}: {word} {title} is not used.{hint}")
-        if len(self.others) > MOST_NAMED:
-            ignore(f"{self.name}: {len(self.others) - MOST_NAMED:,} more columns are not used.")
+    def add(self, column: Column) -> None:
+        """Give a column the place that its meaning claims, unless a stronger claim has it."""
+        meaning = column.meaning
+        if not meaning or meaning.column == "result":
+            self.others.append(column)
+        elif meaning.column == "status":
+            self.add_status(column)
+        elif (rival := self.named.setdefault(meaning.column, column)) is not column:
+            self._add_rival(meaning.column, rival, column)
+
+    def add_status(self, column: Column) -> None:
+        """A line counts only if each such column says so."""
+        self.named["status" if "status" not in self.named else f"status {column.position}"] = column
+
+    def _add_rival(self, name: str, first: Column, second: Column) -> None:
+        assert first.meaning and second.meaning
+        if name == "demand":
+            by_role = {first.meaning.role: first, second.meaning.role: second}
+            if set(by_role) == {FORECAST, ORDERS} and "orders" not in self.named:
+                self.named["demand"] = by_role[FORECAST]
+                self.named["orders"] = by_role[ORDERS]
+                return
+            if first.meaning.vague and _is_still_open(first) != _is_still_open(second):
+                self.named[name] = first if _is_still_open(first) else second
+                self.others.append(second if _is_still_open(first) else first)
+                return
+        if first.meaning.rank == second.meaning.rank:
+            self.ties.setdefault(name, [first]).append(second)
+        self.others.append(second)
 
 
-def require(tables: list[Table], names: list[str], settable: bool = True, hint: str = "") -> None:
-    """Refuse the tables unless, between them, they have these columns."""
-    missing = [name for name in names if all(name not in table.named for table in tables)]
-    if missing:
-        columns = [c for table in tables for c in (*table.named.values(), *table.others)]
-        headers = [repr(c.header[:40]) for c in columns if c.header and c.position > 0]
-        # One value for every row makes no sense for labels or for the demand.
-        alike = [name for name in missing if settable and name not in ("item", "demand")]
-        sets = " ".join(f"--set {name}=VALUE" for name in alike)
-        raise InputError(
-            f"{' with '.join(table.name for table in tables)} has no column for "
-            f"{' or '.join(missing)}. Its headers are {', '.join(shortened(headers, 15))}. If one "
-            f'of them is it, add --column "{missing[0]}=HEADER". '
-            + (f"To give every row one value, add {sets}." if alike else "Otherwise add it.")
-            + hint
-        )
+def _is_still_open(column: Column) -> bool:
+    """An "Open qty" says more than the "Qty" that was once ordered."""
+    return bool(STILL_OPEN.search(plain_words(column.header)))

@@ -11,10 +11,10 @@ from pathlib import PurePath
 import numpy as np
 
 from lotwise.core.errors import InputError
-from lotwise.files.reading import grid
+from lotwise.files.reading import grid, notes
 from lotwise.files.reading.bulk import bulk_codes
 from lotwise.files.reading.grid import Coder, Codes, Grid, from_rows
-from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import ask
 
 # Characters. Below the first, the csv module is quick enough.
 LARGE = 200_000
@@ -59,12 +59,21 @@ def _encoding(name: str, data: bytes) -> str:
         return "utf-8"
     except UnicodeError:
         encoding = "cp1252"
+    noted = notes.current()
+    if noted.follows and noted.follows.code_page:
+        noted.code_pages.add(noted.follows.code_page)
+        return str(noted.follows.code_page)
     if _NOT_WESTERN.search(data):
         from charset_normalizer import from_bytes
 
         best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
         encoding = best.encoding if best else "latin-1"
-    assume(f"{name} is not UTF-8, and is read as {encoding}. If labels look wrong, set --encoding.")
+    noted.code_pages.add(encoding)
+    doubt = f"{name} is not UTF-8, and is read as {encoding}."
+    if noted.follows:
+        ask(f"{name} is not UTF-8, as it was before.", {f"--encoding {encoding}": "or another"})
+    else:
+        notes.assume(f"{doubt} If labels look wrong, set --encoding.")
     return encoding
 
 

@@ -10,10 +10,12 @@ import numpy as np
 
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Ints
-from lotwise.files.reading import dates
-from lotwise.files.reading.calendar import Periods, dated_periods
+from lotwise.files.reading import dates, notes
+from lotwise.files.reading.calendar import Periods, dated_periods, own_span
 from lotwise.files.reading.notes import assume
 from lotwise.files.reading.period_order import Steps, listed_periods
+from lotwise.files.reading.questions import ask
+from lotwise.files.reading.remembered import YEAR
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.table import Table
 from lotwise.files.reading.unit_words import TIME_UNITS
@@ -25,7 +27,7 @@ _DATE_WORDS = r"date|datum|due|termin|eta|starting|ending|commencing"
 class Labelled:
     """One table's distinct labels of periods, and which of them each row or column has."""
 
-    def __init__(self, table: Table, items: Ints) -> None:
+    def __init__(self, table: Table, items: Ints, needs_years: bool = False) -> None:
         self.table = table
         self.items = items
         self.column = table.named.get("period")
@@ -41,7 +43,7 @@ class Labelled:
             blanks = np.flatnonzero(self.column.codes == 0)[:1000].tolist()
             raise_faults([f"{table.place(self.column, n)}: the cell is blank" for n in blanks])
             self.labels, self.which = self.column.factorised()
-            self._add_years()
+            self._add_years(needs_years)
         else:
             order = np.argsort(items, kind="stable")
             self.which = np.empty(len(items), int)
@@ -52,10 +54,13 @@ class Labelled:
         if not all(each.shape == "N" and each.digits[0] < 5 for each in self.spellings):
             self.spellings += map(dates.spelling, self.labels[20:])
 
-    def _add_years(self) -> None:
+    def _add_years(self, with_one_year: bool) -> None:
         """Months or weeks, with the year in a column of its own."""
         for column in self.table.others:
-            if plain_words(column.header) in ("year", "jahr") and len(column.values()) > 1:
+            is_year = column.use == YEAR or plain_words(column.header) in ("year", "jahr")
+            if is_year:
+                column.use = YEAR  # It may hold only one this week, and two the next.
+            if is_year and (len(column.values()) > 1 or (with_one_year and column.codes.all())):
                 years, which = column.factorised()
                 pairs, self.which = np.unique(
                     which * len(self.labels) + self.which, return_inverse=True
@@ -64,7 +69,6 @@ class Labelled:
                     f"{years[year]}-{self.labels[n]}"
                     for year, n in zip(*divmod(pairs, len(self.labels)))
                 ]
-                self.table.others.remove(column)
                 return
 
     def place(self, n: int) -> str:
@@ -82,9 +86,15 @@ class Labelled:
     def moments(self, settings: Settings, otherwise: bool) -> list[dates.Moment | None]:
         """Day first or month first: by the column, the flag, its dots, or else `otherwise`."""
         first = dates.day_first(self.spellings)
+        shown = [each for each in self.spellings if each.shape == "NNN" and each.digits[0] <= 2]
+        if self.table.saved and self.table.saved.dates:
+            first = self.table.saved.dates == "dmy"
+        elif first is None and (settings.dates or all(each.dotted for each in shown)):
+            first = settings.dates != "mdy"
         if first is None:
-            dotted = all(each.dotted for each in self.spellings if each.shape == "NNN")
-            first = settings.dates == "dmy" if settings.dates else dotted or otherwise
+            first = otherwise
+        elif any(each.numbers[0] != each.numbers[1] for each in shown):
+            self.table.dates = "dmy" if first else "mdy"
         serial = re.search(_DATE_WORDS, self.header) and "date"
         return dates.moments(self.spellings, first, serial or self.span)
 
@@ -98,6 +108,17 @@ class Timeline:
     length: str | None
     dated: bool
     with_years: bool
+    open_date: str = ""  # One that may have the day or the month first, if that has not mattered.
+
+
+def span_of_days(part: Labelled, settings: Settings) -> str | None:
+    """The periods that one table's dates show. "row" if they are uneven, and None for no dates."""
+    moments = part.moments(settings, True)
+    found = [moment for moment in moments if moment and moment.start.year != dates.NO_YEAR]
+    if not found or len(found) < len(part.labels):
+        return None
+    span = own_span(found, part.span, False) or "row"
+    return {"working day": "day", "quarterly": "quarter"}.get(span, span)
 
 
 def timeline(parts: list[Labelled], settings: Settings) -> Timeline:
@@ -106,6 +127,10 @@ def timeline(parts: list[Labelled], settings: Settings) -> Timeline:
     dated = periods is not None
     if periods is not None:
         length = periods.length
+        notes.current().period = periods.span or ("row" if len(periods.labels) > 1 else None)
+    elif settings.today or _had_dates(parts[0], settings):
+        why = "--today cannot be placed" if settings.today else "the saved reading does not fit"
+        raise InputError(f"{parts[0].place(0)}: {parts[0].labels[0]!r} is no date, so {why}.")
     else:
         steps = {(a + n, b + n) for part, n in zip(parts, starts) for a, b in part.steps()}
         fill = settings.bucket not in (None, "row")
@@ -119,7 +144,12 @@ def timeline(parts: list[Labelled], settings: Settings) -> Timeline:
     with_years = dated and all(
         len(each.numbers) > 1 or each.shape == "N" for each in parts[0].spellings
     )
-    return Timeline(periods.labels, positions, length, dated, with_years)
+    return Timeline(periods.labels, positions, length, dated, with_years, periods.open_date)
+
+
+def _had_dates(part: Labelled, settings: Settings) -> bool:
+    saved = part.table.saved
+    return bool(settings.reading and settings.reading.period) or bool(saved and saved.dates)
 
 
 def _named_length(part: Labelled, labels: list[str]) -> str | None:
@@ -140,9 +170,11 @@ def _by_calendar(parts: list[Labelled], settings: Settings, starts: list[int]) -
     def read(found: list[dates.Moment | None]) -> Periods:
         moments = [moment for moment in found if moment]
         shifts = _by_the_clock(labels, moments) if settings.bucket in (None, "row") else None
-        if shifts:
+        if shifts and not settings.today:
             return shifts
-        return dated_periods(labels, moments, settings.bucket, parts[0].span, place)
+        saved = settings.reading.period if settings.reading else None
+        hint = parts[0].span
+        return dated_periods(labels, moments, settings.bucket, hint, place, settings.today, saved)
 
     day, month = ([m for p in parts for m in p.moments(settings, way)] for way in (True, False))
     if not _are_dates(parts, labels, day, settings, place):
@@ -153,14 +185,21 @@ def _by_calendar(parts: list[Labelled], settings: Settings, starts: list[int]) -
     one = read(day)
     other = read(month)
     if one.labels != other.labels or (one.positions != other.positions).any():
-        raise InputError(
-            f"{place(n)}: {labels[n]!r} could have the day or the month first, and no other date "
-            "tells. Add --dates dmy (day first) or --dates mdy."
-        )
+        ask_about_dates(f"{place(n)}: {labels[n]!r}")
+        return one
     doubt = (
         f"{labels[n]!r} could have the day or the month first; the order is the same either way."
     )
-    return one._replace(length=one.length if one.length == other.length else None, remark=doubt)
+    if one.span != other.span:
+        one = one._replace(length=None, span=None)
+    return one._replace(remark=doubt, open_date=f"{place(n)}: {labels[n]!r}")
+
+
+def ask_about_dates(example: str) -> None:
+    ask(
+        f"{example} could have the day or the month first, and no other date tells.",
+        {"--dates dmy": "if the day is first", "--dates mdy": "if the month is first"},
+    )
 
 
 def _are_dates(

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.errors import InputError
+from lotwise.files.reading import notes
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
 from lotwise.files.reading.notes import assume
+from lotwise.files.reading.questions import ask
 from lotwise.files.reading.settings import CALENDAR, Settings
 from lotwise.files.reading.vocabulary import DURATIONS
 
@@ -24,6 +26,7 @@ _BASES = {
     "quarter": (1 / 4, "days_per_year"),
     "year": (1.0, "days_per_year"),
 }
+_USUAL = {"--hours-per-day": 8, "--days-per-week": 5, "--days-per-year": 250}
 ROUND_THE_CLOCK = Settings(hours_per_day=24, days_per_week=7, days_per_year=365)
 
 
@@ -84,11 +87,13 @@ class Clock:
             )
 
     def check(self) -> None:
-        if self._missing:
-            raise InputError(
+        asked = " ".join(way for question in notes.current().questions for way in question.answers)
+        missing = sorted(name for name in self._missing if name not in asked)
+        if missing:
+            ask(
                 f"{next(iter(self._asking.values()))}: converting {' and '.join(self._asking)} to "
-                f"{self.target}s needs your working calendar. "
-                f"Give {' and '.join(sorted(self._missing))}."
+                f"{self.target}s needs your working calendar. Give {' and '.join(missing)}.",
+                {" ".join(f"{name} {_USUAL[name]}" for name in missing): "with your own figures"},
             )
 
 

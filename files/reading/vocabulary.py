@@ -21,6 +21,7 @@ _LABELS = {
     "time period, due date, week starting, week commencing, week ending, periode, woche, monat, "
     "datum, kw, ?t, ?time, ?year, ?due, ?delivery date, ?required date, ?requested date, "
     "?need date, ?ship date, ?arrival date, ?receipt date, ?expected date, ?eta, ?week start, "
+    "?required by, ?needed by, ?due by, ?promised date, ?promise date, ?dispatch date, "
     "?due week, ?liefertermin, ?lieferdatum, ?termin, ?requirement date, ??order date",
 }
 # A question mark means: only if no header with fewer of them claims the column.
@@ -29,15 +30,26 @@ _PROBLEM = _LABELS | {
     "usage rate, consumption, demand forecast, sales forecast, demand qty, demand quantity, "
     "forecast qty, bedarf, nachfrage, ?sales, ?quantity, ?qty, ?volume, ?orders, ?need, "
     "??ordered qty, ??ordered quantity, ??order qty, ??order quantity, ??qty ordered, ??ordered, "
-    "??quantity ordered, ??menge, ??required qty, ??open qty, ??open quantity",
+    "??quantity ordered, ??menge, ??required qty, ??required quantity, ??qty required, ??open qty, "
+    "??open quantity, ??qty open, ??outstanding qty, ??qty outstanding, ??outstanding, "
+    "??remaining qty, ??qty remaining, ??balance qty, ??offene menge, ?customer orders, "
+    "?firm orders, ?booked orders, ?confirmed orders",
+    "status": "order status, line status, po status, delivery status, auftragsstatus, ?cancelled, "
+    "?canceled, ?closed, ?completed, ?is cancelled, ?is closed",
+    "delivered": "delivered qty, qty delivered, delivered quantity, quantity delivered, "
+    "shipped qty, qty shipped, shipped quantity, quantity shipped, dispatched qty, "
+    "qty dispatched, fulfilled qty, gelieferte menge, ?received qty, ?qty received, ?shipped, "
+    "?received quantity, ?received, ?dispatched, ?geliefert",
+    "item_alias": "alias",
     "receipts": "scheduled receipts, on order, qty on order, quantity on order, incoming, "
     "incoming qty, inbound, in transit, receipt qty, receipt quantity, po qty, open po qty, "
     "expected receipts, firm receipts, zugang, ?open orders, ?arrivals, ?supply",
     "lead_time": "production lead time, planned lead time, lieferzeit, durchlaufzeit, ?lt",
     "production_rate": "prod rate, run rate, line rate, output rate, machine rate, line speed, "
-    "throughput, production speed, ?production, ?output, ?rate, ?speed",
+    "throughput, production speed, ?filling speed, ?packing speed, "
+    "?production, ?output, ?rate, ?speed",
     "setup_time": "changeover time, setup duration, changeover duration, item setup time, "
-    "minor setup time, rustzeit",
+    "minor setup time, rustzeit, ?cleaning time, ?wash time, ?cip time, ?clean down time",
     "setup_cost": "changeover cost, order cost, ordering cost, fixed cost, fixed order cost, "
     "cost per setup, cost per order, cost per changeover, minor setup cost, rustkosten",
     "holding_cost": "carrying cost, storage cost, inventory cost, inventory holding cost, "
@@ -46,7 +58,11 @@ _PROBLEM = _LABELS | {
     "carrying cost rate, inventory carrying rate",
     "unit_cost": "unit price, purchase price, purchase cost, standard cost, variable cost, "
     "production cost, cost per unit, item cost, unit value, ?price",
-    "group": "groups, family, product group, product family, setup group",
+    "regular_cost": "regular time cost, regular price, regular production cost, regular unit cost, "
+    "normal cost, normal time cost, straight time cost, regular rate, regular time rate",
+    "group": "groups, family, product group, product family, setup group, ?allergen family, "
+    "?allergen group, ?allergen class, ?changeover family, ?changeover group, ?setup family, "
+    "?colour family, ?color family, ?flavour family, ?flavor family, ?wash group",
     "group_setup_time": "major setup time, family setup time, group changeover time, "
     "family changeover time",
     "group_setup_cost": "major setup cost, family setup cost, group changeover cost, "
@@ -57,13 +73,16 @@ _PROBLEM = _LABELS | {
     "?inventory on hand, ?anfangsbestand, ?stock qty, ??stock, ??inventory, ??in stock, ??bestand",
     "safety_stock": "buffer stock, minimum stock, min stock, min inventory, safety inventory",
     "min_lot": "minimum lot, min lot size, minimum lot size, moq, minimum order quantity, "
-    "min order qty, min order quantity, minimum order, min order, min batch, minimum batch",
+    "min order qty, min order quantity, minimum order, min order, min batch, minimum batch, "
+    "minimum run, min run, min run size, minimum run size, min batch size, minimum batch size",
     "lot_multiple": "order multiple, batch size, pack size, rounding value, multiple, "
     "batch multiple, lot size multiple, ?pallet size, ?pallet qty, ?pallet quantity",
     "max_inventory": "max stock, maximum stock, maximum inventory, stock ceiling, storage limit, "
     "storage capacity",
-    "backorder_cost": "backlog cost, shortage cost, backlogging cost, backorder penalty",
+    "backorder_cost": "backlog cost, shortage cost, backlogging cost, backorder penalty, "
+    "?late cost, ?lateness cost, ?late penalty",
     "capacity": "available capacity, machine capacity, available time, production capacity, "
+    "regular capacity, regular time capacity, normal capacity, ?regular hours, ?normal hours, "
     "?hours available, ?available hours, ?machine hours, ?kapazitat",
     "unit_time": "processing time, run time, time per unit, production time, ?cycle time, "
     "?machine time, ?hours per unit, ?minutes per unit, ?seconds per unit",
@@ -75,9 +94,10 @@ _PROBLEM = _LABELS | {
     "next product, successor, item to, product to, sku to, changeover to, ?to, ?nach, ?next, "
     "?after",
     "initial_item": "initial setup, current item, current product, current setup, set up for, "
-    "running item, starting item, initial product",
+    "running item, starting item, initial product, currently running, running now",
     "max_overtime": "maximum overtime, overtime limit, overtime capacity, overtime available",
-    "overtime_cost": "overtime rate, overtime price, cost of overtime",
+    "overtime_cost": "overtime rate, overtime price, cost of overtime, overtime premium, "
+    "overtime surcharge, overtime unit cost, overtime production cost",
     "warehouse_capacity": "warehouse space, warehouse limit, warehouse size, total storage",
     "unit_space": "space per unit, storage space per unit, ?space",
     "uom": "unit of measure, base unit, base uom, einheit, ?unit",
@@ -90,6 +110,9 @@ _PROBLEM = _LABELS | {
     "planned order releases, planned order receipts, planned orders, planned receipts, "
     "closing stock, ending inventory, make",
 }
+# The columns that hold words, and not numbers.
+LABELS = {"item", "item_alias", "machine", "period", "group", "uom", "status", "initial_item"}
+LABELS |= {"from_item", "to_item"}
 DURATIONS = {"setup_time", "group_setup_time", "unit_time", "capacity", "lead_time"}
 DURATIONS |= {"shelf_life", "max_overtime"}
 DURATIONS |= {"start", "duration", "end", "cycle_length"}
@@ -112,6 +135,21 @@ ORDER_WORDS = re.compile(
     r"|ship to|sold to|invoice|reference|ref)( (no|nr|number|id|name|code|line|ref))?"
 )
 PURCHASE_WORDS = re.compile(r"(supplier|vendor|lieferant|po|purchase order|work order)( \w+)?")
+# The two roles of a demand, and the words that show each.
+FORECAST = "forecast"
+ORDERS = "orders"
+ROLE_WORDS = {
+    FORECAST: re.compile(r"\b(forecasts?|fcst|prognose)\b"),
+    ORDERS: re.compile(r"\b(orders|ordered|order (book|lines?)|orderbook|auftrage)\b"),
+}
+# Headers such as "Demand_A", "A demand" and "Demand (A)".
+_DEMAND = r"(demand|forecast|orders|bedarf)"
+DEMAND_OF = (
+    re.compile(rf"{_DEMAND}(?:[\s_:.-]+(?:for\s+|of\s+)?)(?P<item>[^(\[]+?)\s*([(\[].*)?", re.I),
+    re.compile(rf"(?P<item>[^(\[]+?)[\s_:.-]+{_DEMAND}\s*([(\[].*)?", re.I),
+    re.compile(rf"{_DEMAND}\s*[(\[](?P<item>[^)\]]+)[)\]]", re.I),
+)
+STILL_OPEN = re.compile(r"\b(open|outstanding|remaining|balance|offene)\b")
 REMARK_WORDS = re.compile(r"(comment|note|remark|status|text|description|bemerkung)s?")
 _MONTH = f"({'|'.join(MONTHS)})"
 _FAMILIES = {
@@ -156,7 +194,8 @@ def period_family(label: str) -> str | None:
 class Meaning:
     """What a header stands for. Of two that claim one column, the lower `rank` wins.
 
-    It is -1 where the user has said so, 0 for the column's own name, and 1 for a plain synonym.
+    It is negative where the user has said so, 0 for the column's own name, and 1 for a plain
+    synonym. A demand may have a `role`. `of` is the item or machine that the header names, if any.
     """
 
     column: str
@@ -164,6 +203,12 @@ class Meaning:
     units: Units = Units()
     percent: bool = False
     scaled: bool = False
+    role: str | None = None
+    of: tuple[str, str] | None = None
+
+    @property
+    def is_stated(self) -> bool:
+        return self.rank < 0
 
     @property
     def time_unit(self) -> str | None:
@@ -186,6 +231,12 @@ class Vocabulary:
             for column, names in synonyms.items()
             for name in names.split(", ")
         }
+        self.phrases = [(column.replace("_", " "), column) for column in self.columns]
+        self.phrases += [
+            (name.lstrip("?"), column)
+            for column in self.columns
+            for name in synonyms[column].split(", ")
+        ]
         self._names |= {column.replace("_", ""): (column, 0) for column in self.columns}
 
     def meaning(self, header: str, column: str | None = None) -> Meaning | None:
@@ -201,6 +252,11 @@ class Vocabulary:
             found = ("unit_time", 1)
         if found and found[0] == "unit_time" and not units.duration:
             units = units_in(name, remark)  # Such as "minutes per unit".
+        if not found and "from_item" in self.columns:
+            found = self._end_of_changeover(name)
+        if not found and "overtime" in name and "max_overtime" in self.columns:
+            units = units_in(name, remark)
+            found = _overtime([*name, *remark], units)
         found = found or _by_units(name, rest, remark)
         if not found:
             return None
@@ -212,7 +268,17 @@ class Vocabulary:
         scaled = any(
             re.fullmatch(r"k|x?1?000s?|100|thousands?|millions?|cents?", w) for w in remark
         )
-        return Meaning(*found, units, percent, scaled)
+        role = role_in(" ".join(name)) if found[0] == "demand" else None
+        return Meaning(*found, units, percent, scaled, role)
+
+    def _end_of_changeover(self, words: list[str]) -> tuple[str, int] | None:
+        """Such as "From SKU id" or "Allergen family to"."""
+        for end in ("from", "to"):
+            if end in words[:1] + words[-1:] and len(words) > 1:
+                what, _ = self._look_up([word for word in words if word != end])
+                if what and what[0] in ("item", "group"):
+                    return f"{end}_item", 1
+        return None
 
     def _look_up(self, words: list[str]) -> tuple[tuple[str, int] | None, list[str]]:
         """The column, and the words that were units or filler."""
@@ -243,12 +309,30 @@ def _by_units(name: list[str], rest: list[str], remark: list[str]) -> tuple[str,
         return "setup_time", 1
     if units.duration and units.per_amount and core in TIME_UNITS:
         return "unit_time", 2
-    if len(name) == 3 and name[1] == "per" and units.amount and units.per_amount:
+    is_only_units = len(name) == 3 and name[1] == "per"
+    if is_only_units and units.amount and units.per_time in ("second", "minute", "hour"):
+        return "production_rate", 2  # No demand is given by the hour.
+    if name == ["hours", "per", "week"]:
+        return "capacity", 3
+    if is_only_units and units.amount and units.per_amount:
         return f"{units.amount} per {units.per_amount}", 1
     if len(name) == 2 and name[1] in ("size", "pack", "qty", "weight") and amount_unit(name[0]):
         inner = units_in(remark).amount or (PIECE if name[1] != "weight" else None)
         return (f"{inner} per {amount_unit(name[0])}", 2) if inner else None
     return None
+
+
+def _overtime(words: list[str], units: Units) -> tuple[str, int] | None:
+    """Such as "Saturday overtime (h)". Overtime that was worked is no limit."""
+    if {"cost", "rate", "price", "premium", "pay"} & set(words):
+        return "overtime_cost", 2
+    is_record = {"used", "worked", "actual", "total"} & set(words)
+    return ("max_overtime", 2) if units.duration and not is_record else None
+
+
+def role_in(text: str) -> str | None:
+    roles = [role for role, words in ROLE_WORDS.items() if words.search(plain_words(text))]
+    return roles[0] if len(roles) == 1 else None
 
 
 PROBLEM = Vocabulary(_PROBLEM)

@@ -12,11 +12,12 @@ from lotwise.core.tolerances import ROUGH
 from lotwise.files.cyclic.run_table import time_factors
 from lotwise.files.reading import dates
 from lotwise.files.reading.cells import Numbers
-from lotwise.files.reading.labels import label_positions
 from lotwise.files.reading.notes import assume
 from lotwise.files.reading.roles import adopt_item_column
+from lotwise.files.reading.schedule_labels import label_positions
 from lotwise.files.reading.settings import Settings
-from lotwise.files.reading.table import Table, require
+from lotwise.files.reading.table import Table
+from lotwise.files.reading.unused import note_unused, require
 from lotwise.files.rollout.saved import DATES
 from lotwise.files.writing.columns import Columns
 
@@ -37,7 +38,7 @@ def read_run_list(table: Table, problem: CyclicProblem, settings: Settings) -> R
         table.rename(start, "begins")
     timed = "begins" if "begins" in table.named else "start"
     require([table], [timed, "quantity"], settable=False)
-    table.note_unused({"item", timed, "quantity", "pallets", "duration", "end", "setup_begins"})
+    note_unused(table, {"item", timed, "quantity", "pallets", "duration", "end", "setup_begins"})
     numeric = [name for name in ("start", "quantity", "pallets") if name in table.named]
     numbers = Numbers(table, [table.named[name] for name in numeric], settings.decimal)
     items = label_positions(table, "item", problem.items, numbers)

@@ -58,7 +58,7 @@ def test_a_matrix_that_does_not_say_what_it_holds(read):
 
 def test_missing_pairs(read):
     text = LONG.replace("\nC,A,240", "")
-    with pytest.raises(lotwise.InputError, match="from 'C' to 'A'.*--missing-changeover zero"):
+    with pytest.raises(lotwise.InputError, match="(?s)from 'C' to 'A'.*--missing-changeover zero"):
         read(text)
     assert read(text, missing_changeover="zero").changeover_cost[2, 0] == 0
     forbidden = read(text, missing_changeover="forbid")

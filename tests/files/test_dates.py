@@ -75,7 +75,7 @@ def test_buckets(bucket, first, demand):
 
 def test_day_or_month_first():
     labels = "04/01/2027|11/01/2027|01/02/2027"
-    with pytest.raises(lotwise.InputError, match="row 2.*--dates dmy"):
+    with pytest.raises(lotwise.InputError, match="(?s)row 2.*--dates dmy"):
         read(labels)
     assert read(labels, dates="dmy").demand.tolist() == [[1, 2, 0, 0, 4]]
     assert read(labels, dates="mdy").demand.tolist() == [[4, 1, 2]]

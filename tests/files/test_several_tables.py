@@ -165,14 +165,14 @@ def test_frames():
 def test_the_kind_is_asked_for_where_the_evidence_is_split(read):
     text = "item,date,demand,production rate,setup time,setup cost,holding cost\n"
     text += "A,2027-01-04,5,50,1,9,1\nB,2027-01-11,6,50,1,9,1"
-    with pytest.raises(lotwise.InputError, match="--kind cyclic or --kind dynamic"):
+    with pytest.raises(lotwise.InputError, match="(?s)--kind cyclic.*--kind dynamic"):
         read(a=text)
     assert [read({"kind": kind}).kind for kind in ("cyclic", "dynamic")] == ["cyclic", "dynamic"]
 
 
 def test_an_unknown_column_that_tells_rows_apart(read):
     costs = {"values": {"setup_cost": 1, "holding_cost": 1}}
-    with pytest.raises(lotwise.InputError, match='--column "item=matl".*--ignore "matl"'):
+    with pytest.raises(lotwise.InputError, match='(?s)--column "item=matl".*--ignore "matl"'):
         read(costs, a="matl,region,date,qty\nX,N,2027-01-04,1\nY,S,2027-01-04,2\nY,S,2027-01-05,4")
     assert read(costs | {"ignore": "region"}).items == ("X", "Y")
     assert read(costs | {"ignore": ["region", "matl"]}).demand.tolist() == [[3, 4]]
@@ -222,7 +222,10 @@ def test_inspect_shows_units_and_totals_and_solves_nothing(run, monkeypatch):
         "read_as": "initial_inventory",
         "unit": "t",
         "values": "2,000",
+        "typed": "2",
+        "of": None,
+        "use": None,
     }
     assert found["totals"]["Demand"] == "2,100"
     failed = run("inspect", "a.csv")
-    assert failed.code == 2 and "setup_cost" in failed.out and "holding_cost" in failed.err
+    assert failed.code == 0 and "setup_cost" in failed.out and "--set holding_cost=" in failed.out
