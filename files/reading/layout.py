@@ -23,6 +23,7 @@ from lotwise.files.reading.table import Column, Table
 from lotwise.files.reading.vocabulary import is_total, period_family, plain_words
 from lotwise.files.reading.workings import without_workings, without_workings_down
 
+MAY_BE_ODD = re.compile("tot|sum|gesamt|av|#")  # In a total or a comment.
 _LAST_PLACE = 9  # The rank of a header that means nothing.
 
 
@@ -143,7 +144,11 @@ def _is_data(table: Table, header: Codes, body: Codes) -> np.ndarray:
     lines = table.lines
     filled = np.count_nonzero(body, axis=1)
     firsts = body[np.arange(len(body)), (body != 0).argmax(axis=1)]
-    odd = [c for c in distinct(firsts) if is_total(cells[c]) or str(cells[c])[:1] == "#"]
+    leading = distinct(firsts)
+    # One search through them all spares a million order numbers a look each.
+    may_be_odd = MAY_BE_ODD.search("\n".join(map(str, map(cells.__getitem__, leading))).lower())
+    leading = leading if may_be_odd else []
+    odd = [c for c in leading if is_total(cells[c]) or str(cells[c])[:1] == "#"]
     keep = (body != header).any(axis=1)
     last = lines[filled > 1].max(initial=0)
     several = np.count_nonzero(header) > 1

@@ -121,7 +121,9 @@ class _Stages:
                 tuned.FIRST_WALKS_MOVES_IN_ALL,
                 tuned.FIRST_WALKS_PART * self.all_moves,
             )
-            self.walks.run(moves, tuned.FIRST_WALKS_SHARE * search.remaining, bool(self.iterations))
+            seconds = tuned.FIRST_WALKS_SHARE * search.remaining
+            with search.limited(tuned.FIRST_WALKS_LIMIT):
+                self.walks.run(moves, seconds, bool(self.iterations))
 
     def search_and_prove(self) -> None:
         """Side by side, unless the result must not depend on the clock or the solver is another."""

@@ -19,6 +19,7 @@ QUICK_BOUND_SECONDS = (0.3, 3.0)  # The least and the most. That bound delays th
 TINY_MODEL_SHARE = 0.2
 SWEEPS_SHARE = 0.3  # With one batch per period. Wider sweeps seldom gain after that.
 FIRST_WALKS_SHARE = 0.2
+FIRST_WALKS_LIMIT = 0.3  # On a huge plant, even the first walk must hurry to end by then.
 PROVING_SHARE = 0.97  # Beside the walks. HiGHS must have ended for its bound to count.
 BOUND_SHARE = 0.3  # Where it cannot work beside them.
 EXPLAINING_SHARE = 0.3  # Kept back while there is no plan, to say what would make one.

@@ -19,9 +19,9 @@ RESTARTS = 4  # In a round.
 LEAST_VIOLATION = 0.02  # Of a row that is worth adding, in whole paths.
 ROUNDS_UNPRICED = 2  # After which a row is dropped.
 MOST_ROUNDS = 400
-PATIENCE = 10  # Rounds in which the bound
+PATIENCE = 20  # Rounds in which the bound
 LEAST_RISE = 2e-4  # has not risen by this share,
-NEARLY_SOLVED = 0.005  # while it is this near to the solution's own cost.
+NEARLY_SOLVED = 0.002  # while it is this near to the solution's own cost.
 DIGITS = 10  # To which two rows' marks must agree, for them to be the same row.
 
 
