@@ -63,10 +63,10 @@ def with_reading_notes(notes: Any) -> Iterator[None]:
     except (InfeasibleError, UndecidedError) as error:
         lines = [f"Ignored: {note}" for note in shortened(notes.ignored)]
         lines += [f"Assumed: {note}" for note in shortened(notes.assumed)]
-        if isinstance(error, InfeasibleError) and any(ONE_PART in note for note in notes.ignored):
-            doubt = (
-                "But that takes several lines or sites for one. If they do share the machine, "
-                "leave their column out with --ignore."
-            )
-            raise InputError("\n".join([str(error), doubt, *lines])) from None
+        sites = [note for note in notes.ignored if ONE_PART in note]
+        if isinstance(error, InfeasibleError) and sites:
+            doubt = f"But that takes several lines or sites for one. In {sites[0]}"
+            way_out = "If they do share the machine, leave that column out with --ignore."
+            rest = [line for line in lines if sites[0] not in line]
+            raise InputError("\n".join([str(error), doubt, way_out, *rest])) from None
         raise type(error)("\n".join([str(error), *lines])) from None

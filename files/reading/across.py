@@ -148,7 +148,8 @@ def take_demand_columns(table: Table) -> None:
     if table.periods or table.keyed or table.saved or "item" in table.named:
         return
     plain = table.named.get("demand")
-    columns = [column for column in (*table.others, plain) if column and column.holds_numbers()]
+    columns = [column for column in (*table.others, plain) if column]
+    columns = [column for column in columns if column.holds_numbers() or not column.codes.any()]
     found = {column: item for column in columns if (item := _item_of(column))}
     if len(found) < 2 or (plain and plain not in found):
         return
