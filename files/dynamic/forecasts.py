@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotwise.core.values import Floats
+from lotwise.core.values import Floats, Ints
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
 from lotwise.files.reading.notes import assume
@@ -77,7 +77,7 @@ def net(joined: Joined) -> None:
             f"In each period the larger of the forecast ({_place(forecasts[0])}) and the orders "
             f"({_place(orders[0])}) counts."
         )
-    keys = dict(zip(KEYS, np.indices(demand.shape, sparse=True)))
+    keys: dict[str, Ints] = dict(zip(KEYS, np.indices(demand.shape, sparse=True)))
     joined.facts.append(replace(facts[0], name="demand", keys=keys, values=demand, is_derived=True))
 
 
