@@ -24,12 +24,16 @@ if TYPE_CHECKING:
     from lotwise.core.result import Result
     from lotwise.core.rollout.result import Rollout
     from lotwise.core.rollout.run_list import PlannedRun, Shortage
+    from lotwise.core.scenarios import Scenario, WhatIf
     from lotwise.core.verdict import Verdict
     from lotwise.experiments.statistics import summarize
     from lotwise.experiments.trials import Trial, compare, solve_many
     from lotwise.inputs.loading import load, load_schedule
     from lotwise.inputs.serial import from_json, to_json
     from lotwise.planning.bounding import Bounds, bound
+    from lotwise.planning.comparing_scenarios import what_if
+    from lotwise.planning.explaining import explain
+    from lotwise.planning.replanning import replan
     from lotwise.planning.rolling_out import rollout
     from lotwise.planning.solving import solve
     from lotwise.planning.verifying import verify
@@ -55,6 +59,10 @@ else:
             "core.rollout.run_list": "PlannedRun Shortage",
             "planning.rolling_out": "rollout",
             "views.saving": "save",
+            "core.scenarios": "Scenario WhatIf",
+            "planning.comparing_scenarios": "what_if",
+            "planning.explaining": "explain",
+            "planning.replanning": "replan",
             "planning.solving": "solve",
             "planning.verifying": "verify",
         },
@@ -77,15 +85,19 @@ __all__ = [
     "Result",
     "Rollout",
     "Run",
+    "Scenario",
     "Shortage",
     "Trial",
     "UndecidedError",
     "Verdict",
+    "WhatIf",
     "bound",
     "compare",
+    "explain",
     "from_json",
     "load",
     "load_schedule",
+    "replan",
     "rollout",
     "save",
     "solve",
@@ -93,6 +105,7 @@ __all__ = [
     "summarize",
     "to_json",
     "verify",
+    "what_if",
 ]
 
 

@@ -78,6 +78,8 @@ def check_other_sheets(
         title = grid.title
         edited = title in saved and _fingerprint(sheets[title]) != saved[title]
         difference = _difference(sheets, title)
+        if edited and title == PLAN and _is_dated(sheets[SCHEDULE]):
+            difference = "its lots are not as they were saved"
         if difference and (edited if saved else costs_as_saved(facts.get("Cost", ""))):
             raise InputError(
                 f"{grid.name} was changed, and no longer agrees with the sheet {SCHEDULE!r}: "
@@ -92,7 +94,7 @@ def check_other_sheets(
 
 def _difference(sheets: Mapping[str, Rows], title: str) -> str:
     """The first way in which a sheet's lots are not those of the sheet Schedule, or ""."""
-    if title not in (PLAN, RUN_LISTS):
+    if title not in (PLAN, RUN_LISTS) or _is_dated(sheets[SCHEDULE]):
         return ""
     scheduled = _listed_lots(sheets[SCHEDULE])
     shown = _grid_lots(sheets[PLAN]) if title == PLAN else _listed_lots(sheets[title])
@@ -106,6 +108,10 @@ def _difference(sheets: Mapping[str, Rows], title: str) -> str:
     if title == RUN_LISTS and _running_order(shown) != _running_order(scheduled):
         return "the lots are on other machines, or in another order"
     return ""
+
+
+def _is_dated(rows: Rows) -> bool:
+    return bool(rows) and "begins" in rows[0]
 
 
 def _number(cell: Cell) -> float:

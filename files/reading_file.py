@@ -27,13 +27,15 @@ FLAGS: dict[str, tuple[str, Any]] = {
     "set": ("values", dict),
     "status": ("statuses", dict),
     "where": ("where", list),
+    "shifts": ("shifts", list),
+    "closed": ("closed", list),
     **{
         name.replace("_", "-"): (name, kind)
         for kind, names in (
             (str, "kind bucket dates time_unit missing_changeover encoding delimiter decimal"),
-            (object, "sheet today"),
+            (object, "sheet today start time_zone"),
             (int | float, "hours_per_day days_per_week days_per_year utilization"),
-            (bool, "carry_over allow_final_backlog"),
+            (bool, "carry_over allow_final_backlog whole_units"),
         )
         for name in names.split()
     },

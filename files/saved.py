@@ -9,6 +9,7 @@ from lotwise.core.errors import InputError, LotwiseError
 from lotwise.core.result import Problem, Result
 from lotwise.core.rollout.result import Rollout
 from lotwise.core.rollout.run_list import in_pallets
+from lotwise.core.scenarios import Scenario, WhatIf
 from lotwise.core.search import Progress
 from lotwise.core.verdict import Schedule, Verdict
 from lotwise.files.formats import Format
@@ -16,7 +17,7 @@ from lotwise.files.rollout.saved import RUN_LIST
 
 FORMAT = 1
 
-Saved = Problem | Schedule | Result | Verdict
+Saved = Problem | Schedule | Result | Verdict | WhatIf
 
 _NEEDED = ("method", "status", "cost", "lower_bound", "seconds")
 _VERDICT = ("verdict", "cost", "details", "ignored", "assumed")
@@ -49,6 +50,11 @@ class SavedFiles:
                 "schedule": self._body(value.schedule),
                 "problem": None if value.problem is None else self._body(value.problem),
             }
+        if isinstance(value, WhatIf):
+            rows = [
+                vars(each) | {"result": each.result and self._body(each.result)} for each in value
+            ]
+            return {"scenarios": rows}
         if isinstance(value, Rollout):
             details = dict(value.details)
             found = {key: details.pop(key) for key in _AT_THE_TOP}
@@ -71,7 +77,11 @@ class SavedFiles:
         """Whether this is one of lotwise's own JSON objects rather than a table."""
         if not isinstance(data, Mapping):
             return False
-        return "schedule" in data or any(codec.recognises(data) for codec in self._codecs)
+        return (
+            "schedule" in data
+            or "scenarios" in data
+            or any(codec.recognises(data) for codec in self._codecs)
+        )
 
     def unpack(self, source: Any) -> tuple[bool, Any]:
         """Whether some JSON text or data is a saved object; and that object, or else the data."""
@@ -96,6 +106,8 @@ class SavedFiles:
             raise InputError(f"The JSON does not have the expected shape: {error}.") from None
 
     def _build(self, data: Mapping[str, Any]) -> Any:
+        if "scenarios" in data:
+            return WhatIf(tuple(map(self._scenario, data["scenarios"])))
         if RUN_LIST.recognises(data) and "problem" in data:
             return self._rollout(data)
         for codec in self._codecs:
@@ -118,6 +130,11 @@ class SavedFiles:
             problem=self._build(data["problem"]) if data.get("problem") else None,
             **shared,
         )
+
+    def _scenario(self, data: Mapping[str, Any]) -> Scenario:
+        own = {key: data[key] for key in Scenario.__annotations__ if key in data}
+        own["result"] = data.get("result") and self._build(data["result"])
+        return Scenario(**own)
 
     def _rollout(self, data: Mapping[str, Any]) -> Rollout:
         problem = self._build(data["problem"])

@@ -11,6 +11,7 @@ from lotwise.core.result import Problem, Result
 from lotwise.core.values import money
 from lotwise.core.verdict import Schedule, Verdict
 from lotwise.files import edits
+from lotwise.files.dynamic.scenarios import as_scenario, overridden
 from lotwise.files.formats import Format
 from lotwise.files.reading import notes, questions
 from lotwise.files.reading.evidence import check_flags, decided_tables, is_unwanted, set_values
@@ -47,6 +48,21 @@ def read_problem(sources: Sequence[Any], formats: Sequence[Format], settings: Se
             ignored=tuple(noted.ignored), assumed=tuple(noted.assumed)
         )
         return problem
+
+
+def read_scenario(source: Any, problem: Any, formats: Sequence[Format], settings: Settings) -> Any:
+    """The problem with the values of these tables in place of its own."""
+    settings = as_scenario(settings)
+    headers = Headers(PROBLEM, settings.columns)
+    with notes.collecting() as noted:
+        with questions.gathering():
+            found = _grids([source], headers, settings, SavedFiles(formats))
+            if not isinstance(found, list):
+                return _saved_problem(found, Settings())
+            changed = overridden(problem, decided_tables(found, headers, settings), settings)
+        return changed.replace(
+            ignored=(*problem.ignored, *noted.ignored), assumed=(*problem.assumed, *noted.assumed)
+        )
 
 
 def _grids(sources: Sequence[Any], headers: Headers, settings: Settings, saved: SavedFiles) -> Any:

@@ -16,6 +16,8 @@ FEATURES = (
     "warehouse", "backorders", "final_backlog", "min_lot", "lot_multiple", "safety_stock",
     "max_inventory", "lead_time", "receipts", "unit_cost", "setup_time",
 )
+# They draw their numbers apart, so that a seed's other features stay as they are.
+FOOD_FEATURES = ("shelf_life", "safety_cover", "below_safety_cost", "whole_units", "made_so_far")
 # fmt: on
 
 
@@ -71,6 +73,25 @@ def tiny_plant(seed, features):
         allow_final_backlog="final_backlog" in on,
         **more,
     )
+
+
+def with_food_features(problem, seed, features):
+    rng, on, size = np.random.default_rng([seed, 1]), set(features), len(problem.items)
+    changes = {"whole_units": "whole_units" in on}
+    if "whole_units" in on:  # Fractions of an hour would otherwise be filled with parts of a unit.
+        changes["capacity"] = problem.capacity + 0.5
+    if "shelf_life" in on:
+        changes["shelf_life"] = rng.integers(1, 3, size)
+    if "safety_cover" in on:
+        changes["safety_cover"] = np.arange(size) == rng.integers(size)
+    if "below_safety_cost" in on:
+        changes["below_safety_cost"] = rng.integers(1, 9, (size, 1))
+        changes["safety_stock"] = rng.integers(0, 3, (size, 1))
+    if "made_so_far" in on:
+        item = problem.items[problem.routes[0].argmax()]
+        changes |= {"initial_item": {"M1": item}, "made_so_far": {"M1": int(rng.integers(1, 4))}}
+        changes |= {"min_lot": rng.integers(2, 4), "lot_multiple": rng.integers(1, 3)}
+    return problem.replace(**changes)
 
 
 def one_batch_plant(seed, size, span):
@@ -137,10 +158,13 @@ def _stock_cost(problem, t, stock):
     for i, level in enumerate(stock):
         closed = t == len(problem.periods) - 1 and not problem.allow_final_backlog
         unmade = base.initial_inventory[i] + sum((base.receipts - base.demand)[i, : t + 1])
-        if level > max(base.max_inventory[i, t], unmade) or (level < 0 and closed):
+        ahead = [*base.demand[i, t + 1 :], *[base.demand[i, -1]] * 9]
+        fresh = sum(ahead[: int(base.shelf_life[i])]) if base.shelf_life[i] < 9 else math.inf
+        if level > max(min(base.max_inventory[i, t], fresh), unmade) or (level < 0 and closed):
             return math.inf
-        if base.safety_stock[i, t] and level < base.safety_stock[i, t]:
-            return math.inf
+        safety = ahead[0] if base.safety_cover[i] else base.safety_stock[i, t]
+        if safety and level < safety:
+            cost += base.below_safety_cost[i, t] * (safety - level)
         cost += (
             base.holding_cost[i, t] * level if level >= 0 else -base.backorder_cost[i, t] * level
         )
@@ -151,12 +175,16 @@ def brute_force(problem):
     """Infinite if there is no plan."""
     base, size = problem.base, len(problem.items)
     firsts = (problem.initial_item.get(machine) for machine in problem.machines)
-    runs = tuple((None if name is None else problem.items.index(name), 0, True) for name in firsts)
+    so_far = [problem.made_so_far.get(machine) for machine in problem.machines]
+    runs = tuple(
+        (None if name is None else problem.items.index(name), made or 0, made is None)
+        for name, made in zip(firsts, so_far)
+    )
     states = {(tuple(base.initial_inventory.tolist()), (0,) * size, runs): 0.0}
     for t in range(len(problem.periods)):
         following, shifts, held = {}, {}, {}
         change, delayed = (base.receipts - base.demand)[:, t].tolist(), base.lead_time.tolist()
-        for (stock, coming, runs), so_far in states.items():
+        for (stock, coming, runs), spent in states.items():
             for m, run in enumerate(runs):
                 if (m, run) not in shifts:
                     shifts[m, run] = _shifts(problem, m, t, run)
@@ -168,7 +196,7 @@ def brute_force(problem):
                 )
                 if after not in held:
                     held[after] = _stock_cost(problem, t, after)
-                cost = so_far + held[after] + sum(cost for _, cost in choice)
+                cost = spent + held[after] + sum(cost for _, cost in choice)
                 on_the_way = tuple(n * lead for n, lead in zip(made, delayed))
                 key = after, on_the_way, tuple(key[1] for key, _ in choice)
                 if cost < following.get(key, math.inf):

@@ -26,7 +26,7 @@ def test_case(folder, case, run):
         return
     for key in {"cost", "tcl"} & set(case):
         assert done.json[key] == pytest.approx(case[key], rel=1e-9)
-    if "cost" in case:
+    if "cost" in case and case["args"][0] != "replan":
         assert (done.json["status"], done.json["gap"]) == ("optimal", pytest.approx(0, abs=1e-7))
     for key, most in case.get("at_most", {}).items():
         assert done.json[key] <= most

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from lotwise import __version__
-from lotwise.cli import catalogue, comparing, exporting, flags, inspecting, planning
+from lotwise.cli import catalogue, comparing, exporting, flags, inspecting, planning, weekly
 from lotwise.cli.failures import guarded, tell
 from lotwise.core.errors import InputError, InputWarning, LotwiseError
 
@@ -49,6 +49,8 @@ def _options(
 for command in (
     planning.solve,
     planning.verify,
+    weekly.replan,
+    weekly.what_if,
     planning.rollout,
     planning.bound,
     inspecting.inspect,

@@ -18,8 +18,10 @@ RATIO = (
 
 
 @flags.with_reading_flags
+@flags.with_calendar_flags
 def export(
     reading: dict[str, Any],
+    calendar: dict[str, Any],
     source: flags.ProblemName,
     files: Annotated[list[str], Option("--out", metavar="FILE", help="An .lp or an .mps file.")],
 ) -> None:
@@ -30,7 +32,7 @@ def export(
     from lotwise.views.terminal import print_facts, print_lines
 
     check_outputs(files, source, *reading["more"] or (), types=("lp", "mps"))
-    problem = flags.load(source, reading)
+    problem = flags.load(source, reading, calendar)
     notes = []
     if problem.kind == "plant":
         model = models.plant_model(problem, labels=True)

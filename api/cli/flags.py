@@ -3,7 +3,7 @@
 import functools
 import inspect
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Annotated, Any
 
@@ -93,6 +93,9 @@ def _reading(
         bool,
         Option("--allow-final-backlog", help="Demand with a backorder cost may wait at the end."),
     ] = False,
+    whole_units: Annotated[
+        bool, Option("--whole-units", help="Every lot is a whole number.")
+    ] = False,
     utilization: Annotated[
         float | None, _flag("U", "Scale demand to fill this share of the time, such as 0.95.")
     ] = None,
@@ -125,25 +128,17 @@ def _reading(
     return given | parsed | {"columns": headers}
 
 
-def load(source: str, reading: dict[str, Any], shifts: Sequence[str] = ()) -> Any:
+def load(source: str, reading: dict[str, Any], calendar: dict[str, Any] | None = None) -> Any:
     import lotwise
-    from lotwise.core.rollout.shifts import with_shifts
 
-    reading |= {
-        name: reading[name] or value for name, value in with_shifts(reading, shifts).items()
-    }
     keywords = {name: value for name, value in reading.items() if name != "more"}
-    return lotwise.load(source, *reading["more"] or (), **keywords)
+    dated: dict[str, Any] = {
+        name: (calendar or {}).get(name) for name in ("start", "shifts", "closed", "time_zone")
+    }
+    return lotwise.load(source, *reading["more"] or (), **keywords, **dated)
 
 
-def _placing(
-    horizon: Annotated[
-        float | None, _flag("T", "How far a run list goes, in the table's unit of time.")
-    ] = None,
-    weeks: Annotated[float | None, _flag("N", "The same in weeks.")] = None,
-    running: Annotated[
-        str | None, _flag("ITEM", "The item that the machine is set up for.")
-    ] = None,
+def _calendar(
     start: Annotated[str | None, _flag("DATE", "When it begins, such as 2027-01-04T06:00.")] = None,
     shifts: Annotated[
         list[str] | None, _flag("HOURS", 'Such as "Mon-Fri 06:00-22:00". Repeat it.')
@@ -156,6 +151,18 @@ def _placing(
     ] = None,
 ) -> dict[str, Any]:
     return locals() | {"shifts": shifts or (), "closed": closed or ()}
+
+
+def _placing(
+    horizon: Annotated[
+        float | None, _flag("T", "How far a run list goes, in the table's unit of time.")
+    ] = None,
+    weeks: Annotated[float | None, _flag("N", "The same in weeks.")] = None,
+    running: Annotated[
+        str | None, _flag("ITEM", "The item that the machine is set up for.")
+    ] = None,
+) -> dict[str, Any]:
+    return dict(locals())
 
 
 def _with_flags(name: str, group: Callable[..., Any]) -> Callable[[Command], Command]:
@@ -179,6 +186,7 @@ def _with_flags(name: str, group: Callable[..., Any]) -> Callable[[Command], Com
 
 
 with_reading_flags = _with_flags("reading", _reading)
+with_calendar_flags = _with_flags("calendar", _calendar)
 with_placing_flags = _with_flags("placing", _placing)
 
 

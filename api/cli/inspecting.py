@@ -14,8 +14,10 @@ from lotwise.core.errors import InputError, InputWarning, LotwiseError
 
 
 @flags.with_reading_flags
+@flags.with_calendar_flags
 def inspect(
     reading: dict[str, Any],
+    calendar: dict[str, Any],
     source: flags.ProblemName,
     as_json: flags.Json = False,
     out: Annotated[
@@ -35,7 +37,7 @@ def inspect(
     with collecting() as notes, warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # They are all shown below.
         try:
-            problem = flags.load(source, reading)
+            problem = flags.load(source, reading, calendar)
         except LotwiseError as error:
             if not notes.grids:  # No table could be opened, so there is nothing to show.
                 raise

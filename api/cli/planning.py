@@ -17,8 +17,10 @@ SCHEDULE_COLUMNS = ("start", "duration", "end", "quantity", "cycle_length")
 
 
 @flags.with_reading_flags
+@flags.with_calendar_flags
 def solve(
     reading: dict[str, Any],
+    calendar: dict[str, Any],
     source: flags.ProblemName,
     method: flags.MethodName = "auto",
     options: flags.MethodOptions = None,
@@ -44,7 +46,9 @@ def solve(
     check_outputs(outputs, source, start_from, *reading["more"] or ())
     if source == start_from == "-":
         raise InputError("Standard input can hold the problem or the start, not both.")
-    problem = flags.load(source, reading)
+    problem = flags.load(source, reading, calendar)
+    if problem.kind == "cyclic" and (calendar["start"] or calendar["closed"]):
+        raise InputError("A wheel has no dates. `lotwise rollout` sets it against a calendar.")
     settings = flags.method_options(options)
     if solver:
         settings["solver"] = solver
@@ -61,14 +65,16 @@ def solve(
             start_from=start_from,
             **settings,
         )
-    _deliver(problem, result, outputs, as_json)
+    deliver(problem, result, outputs, as_json)
 
 
 @flags.with_reading_flags
 @flags.with_placing_flags
+@flags.with_calendar_flags
 def verify(
     reading: dict[str, Any],
     placing: dict[str, Any],
+    calendar: dict[str, Any],
     source: flags.ProblemName,
     schedule: Annotated[
         str | None,
@@ -108,7 +114,9 @@ def verify(
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
     for_schedule = _schedule_flags(reading) | {"sheet": schedule_sheet}
-    problem = flags.load(source, reading, placing["shifts"])
+    problem = flags.load(source, reading, calendar)
+    if problem.kind == "cyclic":  # A plant has its calendar by now.
+        placing |= calendar
     for_schedule["once"] = any(placing.values())
     verdict = lotwise.verify(
         problem,
@@ -121,15 +129,17 @@ def verify(
         time_limit=time_limit,
         **placing,
     )
-    _deliver(problem, verdict, outputs, as_json)
+    deliver(problem, verdict, outputs, as_json)
     raise Exit(EXIT_STATUS[verdict.verdict])
 
 
 @flags.with_reading_flags
 @flags.with_placing_flags
+@flags.with_calendar_flags
 def rollout(
     reading: dict[str, Any],
     placing: dict[str, Any],
+    calendar: dict[str, Any],
     source: flags.ProblemName,
     schedule: Annotated[
         str | None, Argument(metavar="[SCHEDULE]", help="A saved wheel. [default: find one]")
@@ -146,10 +156,12 @@ def rollout(
     from lotwise.views.terminal import progress_line
 
     check_outputs(outputs, source, schedule, *reading["more"] or ())
-    problem = flags.load(source, reading, placing["shifts"])
+    problem = flags.load(source, reading, calendar)
     with progress_line("Planning"):
-        plan = lotwise.rollout(problem, schedule, time_limit=time_limit, seed=seed, **placing)
-    _deliver(plan.problem, plan, outputs, as_json)
+        plan = lotwise.rollout(
+            problem, schedule, time_limit=time_limit, seed=seed, **placing, **calendar
+        )
+    deliver(plan.problem, plan, outputs, as_json)
     raise Exit(EXIT_STATUS[plan.verdict])
 
 
@@ -199,7 +211,7 @@ def check_outputs(
         check_output(path, types or FILE_TYPES, [*inputs, *tables])
 
 
-def _deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: bool) -> None:
+def deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: bool) -> None:
     try:
         try:
             for path in outputs or ():
@@ -212,10 +224,12 @@ def _deliver(problem: Any, subject: Any, outputs: list[str] | None, as_json: boo
 
 
 def _print(problem: Any, subject: Any, as_json: bool) -> None:
-    from lotwise.views.terminal import print_result, print_verdict
+    from lotwise.views.terminal import print_result, print_scenarios, print_verdict
 
     if as_json:
         print(lotwise.to_json(subject))
+    elif isinstance(subject, lotwise.WhatIf):
+        print_scenarios(subject)
     elif isinstance(subject, lotwise.Result):
         print_result(subject)
     else:

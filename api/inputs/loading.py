@@ -2,20 +2,25 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from difflib import get_close_matches
 from typing import Any
 
+from lotwise.core.cyclic.problem import CyclicProblem
 from lotwise.core.errors import InputError
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.result import Problem
+from lotwise.core.rollout.shifts import with_shifts
 from lotwise.files.reading.header import Headers, headers_in
 from lotwise.files.reading.notes import Notes, collecting
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.vocabulary import PROBLEM
 from lotwise.files.sources import read_problem, read_schedule
+from lotwise.inputs.calendars import shared_shifts, with_calendar
 from lotwise.instances.bundled import INSTANCES
 from lotwise.kinds.table import FORMATS, kind_of, require_kind
+
+CALENDAR_KEYWORDS = ("start", "shifts", "closed", "time_zone")
 
 
 def load(
@@ -43,6 +48,11 @@ def load(
     today: date | str | None = None,
     statuses: Mapping[str, str] | None = None,
     reading: str | os.PathLike[str] | None = None,
+    whole_units: bool = False,
+    start: datetime | str | None = None,
+    shifts: Sequence[str] | str = (),
+    closed: Sequence[date | str] | date | str = (),
+    time_zone: str | None = None,
 ) -> Any:
     """Read a `CyclicProblem`, a `DynamicProblem` or a `PlantProblem`, as the manual describes.
 
@@ -74,11 +84,18 @@ def load(
         today: The first period is the one that holds this date, such as "2027-06-09".
         statuses: "open" or "closed", for each status of an order that lotwise does not know.
         reading: A file from `lotwise inspect --out`. The tables are read as it says, or refused.
+        whole_units: Every lot is a whole number.
+        start: When work begins. With this or with `shifts`, a dynamic problem or a plant gets a
+            calendar, and its plans get dates. A cyclic problem gets its dates from `rollout`.
+        shifts: Such as "Mon-Fri 06:00-22:00", or for one machine "Line 1=Mon-Sat 06:00-14:00".
+            They are each period's capacity, unless the tables give less.
+        closed: Days without work, such as "2027-12-24" or "2027-12-24..2027-12-31".
+        time_zone: Such as "Europe/Berlin", for summer time. By default it is this computer's.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
     given["where"] = _conditions(where)
     if reading is not None:
-        given = _with_saved_flags(given, reading)
+        given = with_saved_flags(given, reading)
     with collecting() as notes:
         notes.flags |= given
         return _loaded(source, **given)
@@ -90,9 +107,13 @@ def _loaded(
     utilization: float | None,
     carry_over: bool,
     allow_final_backlog: bool,
+    whole_units: bool,
     **given: Any,
 ) -> Any:
-    settings = _settings(given)
+    calendar = {name: given.pop(name) for name in CALENDAR_KEYWORDS}
+    hours = with_shifts(given, shared_shifts(calendar["shifts"]))
+    given |= {name: given[name] or value for name, value in hours.items()}
+    settings = settings_of(given | {"has_shifts": bool(calendar["shifts"])})
     if isinstance(source, Problem):
         for_tables = ("columns", "values", "ignore", "where", "today", "statuses", "reading")
         if more or any(map(given.get, for_tables)):
@@ -106,6 +127,14 @@ def _loaded(
         problem = read_problem([source, *more], FORMATS, settings)
     if carry_over or allow_final_backlog:
         problem = _as_plant(problem, carry_over=carry_over, allow_final_backlog=allow_final_backlog)
+    if any(calendar.values()) and problem.kind != "cyclic":
+        problem = with_calendar(_as_plant(problem), **calendar)
+    if whole_units:
+        if problem.kind == "cyclic":
+            raise InputError(
+                "--whole-units applies to dynamic problems. A run list has lot_multiple."
+            )
+        problem = problem.replace(whole_units=True)
     if utilization is None:
         return problem
     refusal = "--utilization applies to cyclic problems only."
@@ -118,7 +147,7 @@ def _conditions(where: Mapping[str, Any] | Sequence[str] | str | None) -> list[s
     return [f"{column}={each}" for column, value in where.items() for each in headers_in(value)]
 
 
-def _with_saved_flags(given: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, Any]:
+def with_saved_flags(given: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, Any]:
     """What is given now outranks what was saved."""
     from lotwise.files.reading_file import read_toml
 
@@ -127,12 +156,12 @@ def _with_saved_flags(given: dict[str, Any], path: str | os.PathLike[str]) -> di
     for name, saved in reading.flags.items():
         if name == "values":
             column_of = Headers(PROBLEM, {}).known
-            anew = {column_of(each).column for each in given[name] or ()}
+            anew = {column_of(each).column for each in given.get(name) or ()}
             saved = {key: v for key, v in saved.items() if column_of(key).column not in anew}
         if isinstance(saved, dict):
-            merged[name] = saved | dict(given[name] or {})
+            merged[name] = saved | dict(given.get(name) or {})
         else:
-            merged[name] = given[name] or saved
+            merged[name] = given.get(name) or saved
     return merged
 
 
@@ -145,11 +174,11 @@ def load_schedule(source: Any, problem: Problem, **reading: Any) -> Any:
         **reading: Any of `load`'s keywords, such as `sheet` or `hours_per_day`.
     """
     with collecting() as notes:
-        known = dict(getattr(problem, "calendar", {}))
+        known = dict(problem.calendar) if isinstance(problem, CyclicProblem) else {}
         given = {name: value for name, value in reading.items() if value is not None}
         replay = kind_of(problem).replay
-        schedule = read_schedule(source, problem, FORMATS, _settings(known | given), replay)
-    if notes.ignored or notes.assumed:
+        schedule = read_schedule(source, problem, FORMATS, settings_of(known | given), replay)
+    if notes.ignored or notes.assumed or notes.clashes:
         vars(schedule)["_notes"] = notes
     return schedule
 
@@ -168,7 +197,7 @@ def _as_plant(problem: Any, **rules: bool) -> PlantProblem:
     return changed
 
 
-def _settings(given: dict[str, Any]) -> Settings:
+def settings_of(given: dict[str, Any]) -> Settings:
     if given.get("sheet") is not None:
         given["sheet"] = str(given["sheet"])
     if isinstance(given.get("ignore"), str):

@@ -7,6 +7,7 @@ from typing import Any
 from lotwise.core.search import Outcome, Search
 from lotwise.core.verdict import Verdict
 from lotwise.files.formats import Format
+from lotwise.files.writing.columns import Columns
 from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.listing import Listing
 from lotwise.methods import Method
@@ -49,3 +50,7 @@ class Kind:
     unmet_option: Callable[[Any, Mapping[str, Any]], str] = lambda schedule, options: ""
     # The details of a user's schedule that runs the machine slowly, and so has a bound of its own.
     slowed: Callable[[Any, Any], Details] = lambda problem, schedule: {}
+    # The table of a schedule, if the problem gives it another form than usual, such as dates.
+    own_columns: Callable[[Any, Any], Columns | None] = lambda problem, schedule: None
+    # More details, which are worked out only for a final answer.
+    extras: Callable[[Any, Any], Details] = lambda problem, schedule: {}

@@ -132,7 +132,7 @@ class Job:
             among=None if optimal else outcome.among,
             class_bound=min(outcome.bound, cost) if outcome.among and outcome.bound else None,
             notes=(*notes, *kind.doubts(self.problem, schedule, details)),
-            details={**details, **slowed, **outcome.details},
+            details={**details, **slowed, **kind.extras(self.problem, schedule), **outcome.details},
             progress=tuple(search.progress),
             problem=self.problem,
             ignored=list(self.problem.ignored),

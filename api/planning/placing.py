@@ -1,6 +1,5 @@
 """Places a run list in time: its horizon, the item that is running, and its calendar."""
 
-import warnings
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -16,6 +15,7 @@ from lotwise.core.rollout.shifts import DAYS, closed_days, local_time, texts, wi
 from lotwise.files.reading.labels import label_index, label_key
 from lotwise.files.reading.settings import Settings
 from lotwise.files.reading.units import Clock
+from lotwise.inputs.calendars import local_zone
 from lotwise.inputs.loading import load
 from lotwise.kinds.table import require_kind
 
@@ -90,7 +90,7 @@ class Placing:
             )
         closed_days(texts(self.closed))
         # A saved list keeps its zone, on whichever computer it is checked.
-        usual_zone = plan.calendar.time_zone if plan.calendar else _local_zone()
+        usual_zone = plan.calendar.time_zone if plan.calendar else local_zone()
         zone = zone_named(str(self.time_zone)).key if self.time_zone else usual_zone
         return Calendar(start, shifts, texts(self.closed), hours, zone), assumed
 
@@ -109,16 +109,6 @@ class Placing:
         length = clock.ratio("week", "The horizon", "--weeks")
         clock.check()
         return float(weeks * length)
-
-
-def _local_zone() -> str | None:
-    from tzlocal import get_localzone_name
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # Of a computer that names no zone.
-            return zone_named(get_localzone_name()).key
-    except (InputError, LookupError, OSError, TypeError, ValueError):
-        return None
 
 
 def _usual_shift(problem: CyclicProblem, start: datetime) -> str:

@@ -47,7 +47,7 @@ def start_of(problem: Problem, source: Any, options: Mapping[str, Any], seconds:
     given = load_schedule(source, problem, in_part=True)
     if not isinstance(given, CyclicSchedule | LotPlan):
         raise InputError("A search starts from a wheel or a plan of lots, not from a run list.")
-    schedule, left_out = _known_part(problem, given)
+    schedule, left_out = known_part(problem, given)
     notes = (*notes_of(given).ignored, *notes_of(given).assumed, *left_out)
     verdict = kind.verify(problem, schedule, None)
     unmet = kind.unmet_option(schedule, options) if verdict.feasible else ""
@@ -57,11 +57,11 @@ def start_of(problem: Problem, source: Any, options: Mapping[str, Any], seconds:
     fault = f"The options ask for {unmet}." if unmet else verdict.reasons[0]
     if isinstance(problem, CyclicProblem):
         return Start(schedule if schedule.runs else None, None, fault, notes)
-    schedule = _mended(problem, schedule, MENDING_SHARE * seconds)
+    schedule = mended(problem, schedule, MENDING_SHARE * seconds)
     return Start(schedule, kind.replay(problem, schedule).cost, fault, notes)
 
 
-def _known_part(problem: Problem, schedule: Any) -> tuple[Any, list[str]]:
+def known_part(problem: Problem, schedule: Any) -> tuple[Any, list[str]]:
     """Without what the problem no longer has, and a note on that."""
     if isinstance(problem, CyclicProblem):
         wanted = set(problem.in_demand().items)
@@ -96,7 +96,7 @@ def _places(problem: Any) -> Any:
     return has_place
 
 
-def _mended(problem: Any, plan: LotPlan, seconds: float) -> LotPlan:
+def mended(problem: Any, plan: LotPlan, seconds: float) -> LotPlan:
     """With the best quantities for its setups, if any work. Otherwise as it is."""
     from lotwise.models.plant.quantities import best_quantities
 

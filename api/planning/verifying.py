@@ -61,13 +61,16 @@ def verify(
             dates, or if this or any of the following is given. A saved rollout knows its own.
         weeks: Likewise.
         running: Likewise.
-        start: Likewise.
+        start: Likewise. For a plant, this and the next three are as in `load`.
         shifts: Likewise.
         closed: Likewise.
         time_zone: Likewise.
     """
     placing = Placing(horizon, weeks, running, start, shifts, closed, time_zone)
-    problem = placing.problem(problem) if placing else load(problem)
+    problem = load(problem, start=start, shifts=shifts, closed=closed, time_zone=time_zone)
+    if not isinstance(problem, CyclicProblem):
+        placing = Placing(horizon, weeks, running)
+    problem = placing.problem(problem) if placing else problem
     if schedule is not None and multipliers is None and basic_period is None:
         kind = kind_of(problem)
         if tolerance is not None:
@@ -82,6 +85,9 @@ def verify(
         verdict = _with_notes(
             kind.verify(problem, schedule, tolerance), problem, notes_of(schedule)
         )
+        if clashes := notes_of(schedule).clashes:
+            reasons = (*clashes, *(verdict.reasons if verdict.verdict == "infeasible" else ()))
+            return replace(verdict, verdict="infeasible", cost=None, reasons=reasons, details={})
         if saving and verdict.feasible:
             return _with_saving(problem, verdict, time_limit)
         return verdict

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import hsv_to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.plant.lots import hours, hours_used, lots_of, setups_of
+from lotwise.core.plant.lots import hours, lots_of
 from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.runs import period_lengths, times_of
 from lotwise.core.tolerances import SMALLEST
 from lotwise.kinds.kind import Details
 from lotwise.plots import canvas
@@ -20,55 +22,61 @@ from lotwise.plots.charts import Charts, Loads, Panel
 from lotwise.plots.stock_chart import stock_chart
 from lotwise.plots.wheel_chart import COLOURS, SETUP
 
-# Items in the key.
-MOST_NAMED = 32
-KEY_COLUMNS = 4
+MOST_NAMED = 48  # Items that have a colour of their own, and a line in the key.
+KEY_WIDTH = 125  # Characters.
+PLAIN = "#9ecae1"
 
 
 def gantt(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
-    """Each period is as wide as its capacity, or its work if that is more. Idle time comes last."""
+    """Each period is as wide as its capacity, or its work if that is more."""
     ax, count = canvas.lanes(ax, problem.machines, "Gantt chart by machine")
     lots = lots_of(problem, plan)
     periods = len(problem.periods)
-    used = hours_used(problem, lots)
-    widths = np.maximum(
-        np.where(np.isinf(problem.capacity), 0, problem.capacity), np.maximum(used, SMALLEST)
-    )
-    times = np.column_stack(
-        [setups_of(problem, lots).time, problem.unit_time[lots.routes] * lots.quantity]
-    )
-    shares = times / widths[lots.machine, lots.period, None]
-    clock = np.zeros(used.shape)
+    widths = np.maximum(period_lengths(problem, lots), SMALLEST)[lots.machine, lots.period]
+    setups, begins, ends = (lots.period - 0.5 + each / widths for each in times_of(problem, lots))
+    colours = _colours(len(problem.items))
     bars: list[list[Any]] = [[] for _ in problem.machines]
-    for m, i, t, (setup, making) in zip(*lots.routes, shares.tolist()):
-        start = t - 0.5 + clock[m, t]
-        bars[m] += [((start, setup), SETUP), ((start + setup, making), COLOURS[i % len(COLOURS)])]
-        clock[m, t] += setup + making
-        if making > periods / 55 and m < count:
-            ax.text(
-                start + setup + making / 2, 0.5 - m, str(i + 1), ha="center", va="center", size=7
-            )
+    for m, i, setup, begin, end in zip(lots.machine, lots.item, setups, begins, ends):
+        bars[m] += [((setup, begin - setup), SETUP), ((begin, end - begin), colours[i])]
+        if end - begin > periods / 55 and m < count and len(colours) <= MOST_NAMED:
+            ax.text((begin + end) / 2, 0.5 - m, str(i + 1), ha="center", va="center", size=7)
     for m, own in enumerate(bars[:count]):
         ax.broken_barh(
             [bar for bar, _ in own], (0.12 - m, 0.76), color=[c for _, c in own], linewidth=0
         )
     ax.vlines(np.arange(periods + 1) - 0.5, 1 - count, 1, color=PALE, linewidth=0.6, zorder=0)
     canvas.period_axis(ax, problem.periods)
-    names = [
-        f"{i + 1}  {canvas.label(item, 26)}" for i, item in enumerate(problem.items[:MOST_NAMED])
-    ]
-    handles = [Patch(color=COLOURS[i % len(COLOURS)], label=name) for i, name in enumerate(names)]
+    names, columns = _key(problem)
+    handles = [Patch(color=colour, label=name) for colour, name in zip(colours, names)]
     ax.set_xlabel("Period", labelpad=0)
     ax.legend(
         handles=[*handles, Patch(color=SETUP, label="setup")],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4.2,
-        ncols=KEY_COLUMNS,
+        ncols=columns,
         frameon=False,
         fontsize=8,
     )
     return ax
+
+
+def _colours(count: int) -> list[Any]:
+    """No two are the same. With too many items for that, the report's pages tell them apart."""
+    if count > MOST_NAMED:
+        return [PLAIN] * count
+    more = [(0.618 * n % 1, 0.55, 0.65 + 0.15 * (n % 3)) for n in range(count - len(COLOURS))]
+    return [*COLOURS, *(hsv_to_rgb(each) for each in more)][:count]
+
+
+def _key(problem: PlantProblem) -> tuple[list[str], int]:
+    """The items' whole names, and as many columns as they leave room for."""
+    if len(problem.items) > MOST_NAMED:
+        return ["production"], 2
+    names = [
+        f"{i + 1}  {canvas.label(item, KEY_WIDTH - 20)}" for i, item in enumerate(problem.items)
+    ]
+    return names, max(KEY_WIDTH // (max(map(len, names)) + 10), 1)
 
 
 def loads(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
@@ -101,7 +109,8 @@ def _total_loads(problem: PlantProblem, plan: LotPlan, details: Details) -> Load
 def _panels(problem: PlantProblem, subject: Any) -> list[Panel]:
     given = (problem, subject.schedule)
     tall = 1.2 + 0.5 * min(len(problem.machines), 12)
-    key = 0.2 * (min(len(problem.items), MOST_NAMED) // KEY_COLUMNS + 1)
+    names, columns = _key(problem)
+    key = 0.2 * (len(names) // columns + 2)
     return [
         Panel("Gantt chart", tall + key, partial(gantt, *given)),
         Panel("Load", tall, partial(loads, *given)),

@@ -7,6 +7,7 @@ from lotwise.core.result import Problem, Result, problem_of
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import money
 from lotwise.core.verdict import Schedule, Verdict
+from lotwise.kinds.dynamic.why import change_facts
 from lotwise.kinds.kind import Details
 from lotwise.kinds.table import kind_of
 
@@ -36,6 +37,7 @@ def facts(result: Result) -> dict[str, str]:
         "Method": f"{result.method}, {result.seconds:.2f} s; the replay passed",
         "Status": status(result),
         cost[0]: cost[1],
+        **change_facts(result.cost, result.details),
         **_gap(result),
         **_saving(problem, result.cost),
         **dict(rest),
@@ -73,7 +75,8 @@ def schedule_facts(
     problem: Problem, schedule: Schedule | None, cost: float, details: Details
 ) -> dict[str, str]:
     kind = kind_of(problem, schedule)
-    split = ", ".join(f"{part} {money(value)}" for part, value in details.get("costs", {}).items())
+    parts = details.get("costs", {}).items()
+    split = ", ".join(f"{part.replace('_', ' ')} {money(value)}" for part, value in parts)
     found = {"Cost": money(cost) + kind.cost_unit(problem) + (f" ({split})" if split else "")}
     if schedule is not None:
         found |= kind.facts(problem, schedule, details)

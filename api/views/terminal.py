@@ -18,11 +18,12 @@ from rich.text import Text
 
 from lotwise.core.errors import shortened
 from lotwise.core.result import Problem, Result, problem_of
+from lotwise.core.scenarios import WhatIf
 from lotwise.core.values import figure, money
 from lotwise.core.verdict import Verdict
 from lotwise.kinds.listing import Listing
 from lotwise.kinds.table import kind_of
-from lotwise.views import summary
+from lotwise.views import scenario_table, summary
 
 if TYPE_CHECKING:
     from lotwise.experiments.trials import Trial
@@ -97,6 +98,11 @@ def print_result(result: Result) -> None:
     print_facts(summary.facts(result))
     print_lines(result.notes)
     _print_schedule(problem, result)
+
+
+def print_scenarios(found: WhatIf) -> None:
+    print_listing(scenario_table.listing(found))
+    print_lines(["", *scenario_table.remarks(found)])
 
 
 def print_verdict(problem: Problem, verdict: Verdict) -> None:

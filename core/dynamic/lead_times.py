@@ -11,6 +11,7 @@ from lotwise.core.dynamic.problem import (
     stock_ceiling,
     stock_floor,
     untouched_stock,
+    with_plain_limits,
 )
 from lotwise.core.dynamic.replay import stock_costs
 from lotwise.core.errors import InfeasibleError, shortened
@@ -23,6 +24,7 @@ def in_making_time(problem: DynamicProblem) -> tuple[DynamicProblem, float]:
     Also gives the cost of the periods before the first lot can arrive, which no plan can change.
     Periods in which a lot of any item would be too late are left off.
     """
+    problem = with_plain_limits(problem)
     ceiling = stock_ceiling(problem)
     lead = lead_periods(problem)
     last = problem.shape[1] - 1
@@ -50,10 +52,11 @@ def in_making_time(problem: DynamicProblem) -> tuple[DynamicProblem, float]:
         initial_inventory=np.maximum(opening[:, 0], 0),
         lead_time=0,
         max_inventory=moved(ceiling, math.inf),
+        below_safety_cost=moved(problem.below_safety_cost, math.inf),
         backorder_cost=moved(problem.backorder_cost, math.inf, last - 1),
         **{c: moved(getattr(problem, c), 0) for c in ("receipts", "holding_cost", "safety_stock")},
     )
-    return shifted, sum(stock_costs(problem, stock * early).values())
+    return shifted, sum(stock_costs(problem, stock, early).values())
 
 
 def _require_cover(problem: DynamicProblem, short: Floats) -> None:

@@ -12,6 +12,7 @@ CLASSICAL = (
     "unit_cost",
     "initial_inventory",
     "safety_stock",
+    "safety_cover",
     "setup_time",
     "unit_time",
     "receipts",

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lotwise.core.dynamic.derived import demand_ahead, whole_multiples
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Floats, Ints, labels, numbers, same_fields
 
@@ -26,8 +27,13 @@ OPTIONAL = {
     "unit_time": 1.0,
     "receipts": 0.0,
     "lead_time": 0.0,
+    "shelf_life": math.inf,
+    "safety_cover": 0.0,
+    "below_safety_cost": math.inf,
 }
-BY_ITEM = ("initial_inventory", "lead_time")
+BY_ITEM = ("initial_inventory", "lead_time", "shelf_life", "safety_cover")
+IN_WHOLE_PERIODS = ("lead_time", "shelf_life")
+UNITS = ("capacity_unit", "period_unit", "quantity_unit")
 BY_PERIOD = ("capacity",)
 ONLY_ITEM = "item"
 
@@ -64,6 +70,15 @@ class DynamicProblem:
         ignored: The columns and sheets that were not used when it was read.
         assumed: Each reading that could have gone another way.
         capacity_unit: The unit of machine time, such as "hour". It only labels the outputs.
+        shelf_life: For each item, a number of whole periods. Its closing stock is at most the
+            demand of so many periods to come. Opening stock counts as fresh, and may run down.
+        safety_cover: For each item, a number of periods whose demand is its safety stock, in place
+            of `safety_stock`. Here and for shelf life, the last demand goes on past the horizon.
+        below_safety_cost: The cost of each unit by which a period's closing stock is below the
+            safety stock. If it is infinite, the safety stock is a hard limit.
+        whole_units: Make every `lot_multiple` a whole number of at least 1, so that lots are too.
+        period_unit: The length of a period, such as "week". It is for calendars and scenarios.
+        quantity_unit: The unit of the demand, such as "kg". It is for scenarios.
     """
 
     kind: ClassVar[str] = "dynamic"
@@ -84,10 +99,15 @@ class DynamicProblem:
     unit_time: Floats
     receipts: Floats
     lead_time: Floats
+    shelf_life: Floats
+    safety_cover: Floats
+    below_safety_cost: Floats
     name: str = field(compare=False)
     ignored: tuple[str, ...] = field(compare=False)
     assumed: tuple[str, ...] = field(compare=False)
     capacity_unit: str = field(compare=False)
+    period_unit: str = field(compare=False)
+    quantity_unit: str = field(compare=False)
 
     def __init__(
         self,
@@ -113,6 +133,12 @@ class DynamicProblem:
         ignored: Iterable[str] = (),
         assumed: Iterable[str] = (),
         capacity_unit: str = "",
+        shelf_life: ArrayLike = math.inf,
+        safety_cover: ArrayLike = 0.0,
+        below_safety_cost: ArrayLike = math.inf,
+        whole_units: bool = False,
+        period_unit: str = "",
+        quantity_unit: str = "",
     ) -> None:
         given = dict(locals())
         try:
@@ -127,12 +153,18 @@ class DynamicProblem:
             name=name,
             ignored=tuple(ignored),
             assumed=tuple(assumed),
-            capacity_unit=str(capacity_unit),
+            **{name: str(given[name]) for name in UNITS},
         )
         faults: list[str] = []
         for column in (*COLUMNS, *OPTIONAL):
             vars(self)[column] = self._checked(column, given[column], faults)
         raise_faults(faults)
+        if self.uses("safety_cover"):
+            covered = demand_ahead(self.demand, self.safety_cover)
+            safety_stock = np.where(self.safety_cover[:, None] > 0, covered, self.safety_stock)
+            vars(self)["safety_stock"] = np.broadcast_to(safety_stock, self.shape)
+        if whole_units:
+            vars(self)["lot_multiple"] = whole_multiples(self.lot_multiple)
 
     def _checked(self, column: str, values: ArrayLike, faults: list[str]) -> Floats:
         unlimited = OPTIONAL.get(column) == math.inf
@@ -143,8 +175,9 @@ class DynamicProblem:
             ):
                 values = np.ravel(values)
             owed = column == "initial_inventory"
-            array = numbers(values, self.shape[:1], column, self.place, faults, signed=owed)
-            for i in np.flatnonzero(np.nan_to_num(array) % 1)[:1000] if not owed else ():
+            array = numbers(values, self.shape[:1], column, self.place, faults, unlimited, owed)
+            fractional = np.flatnonzero(np.nan_to_num(array, posinf=0) % 1)[:1000]
+            for i in fractional if column in IN_WHOLE_PERIODS else ():
                 faults.append(
                     f"{self.place(i)}, {column}: {array[i]:g} is not a whole number of periods"
                 )
@@ -185,7 +218,9 @@ class DynamicProblem:
         Args:
             **changes: Any of the constructor's arguments.
         """
-        remarks = ("name", "ignored", "assumed", "capacity_unit")
+        remarks = ("name", "ignored", "assumed", *UNITS)
+        if "safety_stock" in changes:
+            changes.setdefault("safety_cover", 0)
         kept = ("items", "periods", *COLUMNS, *OPTIONAL, *remarks)
         return type(self)(**{**{name: getattr(self, name) for name in kept}, **changes})
 
@@ -202,6 +237,7 @@ class DynamicProblem:
             periods=self.periods[periods],
             initial_inventory=self.initial_inventory[items],
             lead_time=self.lead_time[items],
+            shelf_life=self.shelf_life[items],
             capacity=self.capacity[periods],
             **{column: getattr(self, column)[items, periods] for column in tables},
         )
@@ -223,12 +259,44 @@ def may_backorder(problem: DynamicProblem) -> NDArray[np.bool_]:
 
 
 def stock_floor(problem: DynamicProblem) -> Floats:
-    """The least closing stock allowed. A safety stock holds even where backorders are priced."""
+    """The least closing stock allowed. A hard safety stock holds even where demand may wait."""
+    floor = hard_safety_stock(problem)
     if not problem.uses("backorder_cost"):
-        return problem.safety_stock
-    may_wait = np.isfinite(problem.backorder_cost) & (problem.safety_stock == 0)
+        return floor
+    may_wait = np.isfinite(problem.backorder_cost) & (floor == 0)
     may_wait[:, -1] = False
-    return np.where(may_wait, -np.inf, problem.safety_stock)
+    return np.where(may_wait, -np.inf, floor)
+
+
+def hard_safety_stock(problem: DynamicProblem) -> Floats:
+    """Where the safety stock may not be used at any price."""
+    if not problem.uses("below_safety_cost"):
+        return problem.safety_stock
+    return np.where(np.isinf(problem.below_safety_cost), problem.safety_stock, 0)
+
+
+def safety_prices(problem: DynamicProblem) -> Floats:
+    """`below_safety_cost` where there is a safety stock that may be used, and otherwise 0."""
+    return np.nan_to_num(problem.below_safety_cost, posinf=0) * (problem.safety_stock > 0)
+
+
+def without_soft_safety_stock(problem: DynamicProblem) -> DynamicProblem:
+    """The same plans work, and none costs more. So a bound on this holds for the problem."""
+    if not problem.uses("below_safety_cost"):
+        return problem
+    return problem.replace(safety_stock=hard_safety_stock(problem), below_safety_cost=math.inf)
+
+
+def with_plain_limits(problem: DynamicProblem) -> DynamicProblem:
+    """With shelf life and cover as amounts, which stay right if the demand is cut or moved."""
+    if not (problem.uses("shelf_life") or problem.uses("safety_cover")):
+        return problem
+    ceiling = np.minimum(problem.max_inventory, demand_ahead(problem.demand, problem.shelf_life))
+    return problem.replace(max_inventory=ceiling, shelf_life=math.inf, safety_cover=0)
+
+
+def limits_stock(problem: DynamicProblem) -> bool:
+    return problem.uses("max_inventory") or problem.uses("shelf_life")
 
 
 def untouched_stock(problem: DynamicProblem) -> Floats:
@@ -238,9 +306,12 @@ def untouched_stock(problem: DynamicProblem) -> Floats:
 
 def stock_ceiling(problem: DynamicProblem) -> Floats:
     """The most closing stock allowed. Stock that is there anyway may be above it."""
-    if not problem.uses("max_inventory"):
+    if not limits_stock(problem):
         return problem.max_inventory
-    return np.maximum(problem.max_inventory, untouched_stock(problem))
+    ceiling = problem.max_inventory
+    if problem.uses("shelf_life"):
+        ceiling = np.minimum(ceiling, demand_ahead(problem.demand, problem.shelf_life))
+    return np.maximum(ceiling, untouched_stock(problem))
 
 
 def lead_periods(problem: DynamicProblem) -> Ints:

@@ -6,13 +6,21 @@ numbers that went into each sum.
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lotwise.core.dynamic.derived import demand_ahead
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem, arrivals, stock_ceiling, stock_floor
+from lotwise.core.dynamic.problem import (
+    DynamicProblem,
+    arrivals,
+    limits_stock,
+    safety_prices,
+    stock_ceiling,
+    stock_floor,
+)
 from lotwise.core.tolerances import ROUNDING
 from lotwise.core.values import Floats, figure, tidied
 from lotwise.core.verdict import Findings, Verdict
@@ -99,11 +107,21 @@ def _costs(problem: DynamicProblem, made: Floats, stock: Floats) -> dict[str, fl
     return costs
 
 
-def stock_costs(problem: DynamicProblem, stock: Floats) -> dict[str, float]:
+def below_safety(problem: DynamicProblem, stock: Floats) -> Floats:
+    """Where that has a price. A backlog is a closing stock below 0, so it counts too."""
+    return np.maximum(problem.safety_stock - stock, 0) * (safety_prices(problem) > 0)
+
+
+def stock_costs(problem: DynamicProblem, stock: Floats, counted: Any = True) -> dict[str, float]:
+    """`counted` may mark some of the cells."""
+    stock = stock if counted is True else stock * counted
     costs = {"holding": float((problem.holding_cost * np.maximum(stock, 0)).sum())}
     if problem.uses("backorder_cost"):
         late = (stock < 0) & np.isfinite(problem.backorder_cost)
         costs["backorder"] = float(problem.backorder_cost[late] @ -stock[late])
+    if problem.uses("below_safety_cost"):
+        below = below_safety(problem, stock) * counted
+        costs["below_safety"] = float((safety_prices(problem) * below).sum())
     return costs
 
 
@@ -119,11 +137,7 @@ def _breaches(
         return shortfall(stock[i, t], floor[i, t])
 
     def full(i: int, t: int) -> str:
-        ceiling = problem.max_inventory[i, t]
-        return (
-            f"closing stock {figure(stock[i, t])} is above the max_inventory {figure(ceiling)} "
-            f"by {figure(stock[i, t] - ceiling)}."
-        )
+        return overstock(problem, i, t, stock[i, t])
 
     def of_lot(excess: Floats, fault: str, column: str) -> Breach:
         def describe(i: int, t: int) -> str:
@@ -133,7 +147,7 @@ def _breaches(
         return Breach(excess - ROUNDING * made, lambda: 1, describe)
 
     yield Breach(floor - stock - error, lots_so_far, short)
-    if problem.uses("max_inventory"):
+    if limits_stock(problem):
         yield Breach(stock - stock_ceiling(problem) - error, lots_so_far, full)
     if problem.uses("min_lot"):
         yield of_lot(np.where(made > 0, problem.min_lot - made, 0), "below", "min_lot")
@@ -155,6 +169,17 @@ def shortfall(stock: float, floor: float) -> str:
     if floor == 0:
         return f"{unserved}."
     return f"{unserved}, even with all of the safety_stock {figure(floor)} used up."
+
+
+def overstock(problem: DynamicProblem, i: int, t: int, stock: float) -> str:
+    """The end of a sentence about a closing stock that is above its ceiling."""
+    most = problem.max_inventory[i, t]
+    limit = f"the max_inventory {figure(most)}"
+    fresh = demand_ahead(problem.demand[[i]], problem.shelf_life[[i]])[0, t]
+    if fresh < most:
+        most = fresh
+        limit = f"the {figure(most)} that are needed within its shelf_life"
+    return f"closing stock {figure(stock)} is above {limit} by {figure(stock - most)}."
 
 
 def _report(problem: DynamicProblem, breach: Breach, leeway: float, findings: Findings) -> None:

@@ -8,9 +8,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lotwise.core.dynamic.derived import whole_multiples
 from lotwise.core.dynamic.problem import OPTIONAL, DynamicProblem, stock_floor
 from lotwise.core.errors import InputError, raise_faults, unknown
-from lotwise.core.values import Floats, labels, numbers, same_fields
+from lotwise.core.plant.calendar import PlantCalendar
+from lotwise.core.tolerances import SLACK
+from lotwise.core.values import Floats, labels, number_fault, numbers, same_fields
 
 BY_ROUTE = ("unit_time", "unit_cost", "setup_time", "setup_cost", "min_lot", "lot_multiple")
 BY_MACHINE = ("capacity", "max_overtime", "overtime_cost")
@@ -51,6 +54,11 @@ class PlantProblem:
         unit_space: For each item, the space that one unit takes.
         carry_over: Whether a machine keeps its setup across periods and idle time.
         allow_final_backlog: Whether demand with a backorder cost may still be waiting at the end.
+        whole_units: Whether every lot is a whole number, also within a run. Every `lot_multiple`
+            then becomes a whole number of at least 1.
+        made_so_far: For each machine whose initial item is a run under way, what that run has
+            made. It counts toward the run's minimum and its multiple.
+        calendar: The dates of the periods and the shifts. `load` makes it from `shifts`.
     """
 
     kind: ClassVar[str] = "plant"
@@ -73,6 +81,9 @@ class PlantProblem:
     unit_space: Floats
     carry_over: bool
     allow_final_backlog: bool
+    whole_units: bool
+    made_so_far: Mapping[str, float]
+    calendar: PlantCalendar | None
 
     def __init__(
         self,
@@ -96,6 +107,9 @@ class PlantProblem:
         unit_space: ArrayLike = 1.0,
         carry_over: bool = False,
         allow_final_backlog: bool = False,
+        whole_units: bool = False,
+        made_so_far: Mapping[str, float] | None = None,
+        calendar: PlantCalendar | None = None,
     ) -> None:
         given = dict(locals())
         names = labels(machines, "machine")
@@ -110,6 +124,8 @@ class PlantProblem:
         )
         vars(self).update(carry_over=bool(carry_over or changes or self.initial_item))
         vars(self).update(allow_final_backlog=bool(allow_final_backlog))
+        vars(self).update(whole_units=bool(whole_units), calendar=calendar)
+        vars(self).update(made_so_far=dict(made_so_far or {}))
         for column, axes in _AXES.items():
             values = getattr(base, column, 0.0) if given[column] is None else given[column]
             if column in BY_ROUTE and given[column] is not None and np.ndim(values) in (1, 2):
@@ -118,6 +134,8 @@ class PlantProblem:
         raise_faults(faults)
         vars(self).update(routes=np.broadcast_to(self.routes > 0, self.routes.shape))
         vars(self).update(zip(CHANGEOVERS, self._changeovers() if changes else (None, None)))
+        if whole_units:
+            vars(self).update(lot_multiple=whole_multiples(self.lot_multiple))
         self._check_names_and_runs()
 
     def _checked(
@@ -147,6 +165,14 @@ class PlantProblem:
                 raise unknown("machine with an initial_item,", machine, self.machines)
             if item not in self.items:
                 raise unknown(f"initial_item of machine {machine!r},", item, self.items)
+        for machine, quantity in self.made_so_far.items():
+            fault = (
+                number_fault(quantity) if machine in self.initial_item else "has no initial_item"
+            )
+            if fault:
+                raise InputError(f"machine {machine!r}, made_so_far: {quantity:g} {fault}")
+        if self.calendar and len(self.calendar.begins) != len(self.periods) + 1:
+            raise InputError("The plant's calendar is for other periods. Give calendar=None.")
         raise_faults(
             [
                 f"item {self.items[i]!r}, {column}: with carry-over it applies to a whole run, so "
@@ -237,6 +263,19 @@ def first_items(problem: PlantProblem) -> list[int]:
     """For each machine, the position of its initial item, or -1."""
     names = (problem.initial_item.get(machine) for machine in problem.machines)
     return [-1 if name is None else problem.items.index(name) for name in names]
+
+
+def still_to_make(problem: PlantProblem) -> Floats:
+    """By machine: the least that the run under way must make before it may end."""
+    owed = np.zeros(len(problem.machines))
+    for m, i in enumerate(first_items(problem)):
+        so_far = problem.made_so_far.get(problem.machines[m])
+        if so_far is not None and problem.routes[m, i]:
+            total = max(so_far, problem.min_lot[m, i, 0])
+            step = problem.lot_multiple[m, i, 0]
+            total = math.ceil(total / step - SLACK) * step if step else total
+            owed[m] = total - so_far if total - so_far > SLACK * total else 0
+    return owed
 
 
 def changeover(problem: PlantProblem, m: Any, before: Any, after: Any) -> tuple[Any, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import arrivals, stock_ceiling
-from lotwise.core.dynamic.replay import MOST_PER_CHECK, shortfall, stock_costs
+from lotwise.core.dynamic.replay import MOST_PER_CHECK, overstock, shortfall, stock_costs
 from lotwise.core.plant.lots import (
     Lots,
     hours_used,
@@ -18,7 +18,7 @@ from lotwise.core.plant.lots import (
     setups_of,
     totals,
 )
-from lotwise.core.plant.problem import PlantProblem, least_stock
+from lotwise.core.plant.problem import PlantProblem, least_stock, still_to_make
 from lotwise.core.tolerances import ROUGH, ROUNDING
 from lotwise.core.values import Floats, figure, tidied
 from lotwise.core.verdict import Findings, Verdict
@@ -45,6 +45,17 @@ def price(problem: PlantProblem, lots: Lots) -> float:
     findings = Findings()
     costs = _play(problem, lots, findings, 0.0, 1)["costs"]
     return math.inf if findings.faults else float(sum(costs.values()))
+
+
+def lot_faults(problem: PlantProblem, lots: Lots, m: int) -> list[str]:
+    """The rules on routes, changeovers and sizes that these lots of one machine break."""
+    faults: list[str] = []
+
+    def check(excess: Floats, _: Any, describe: Callable[..., str]) -> None:
+        faults.extend(describe(n) for n in np.flatnonzero(excess > 0).tolist())
+
+    _check_lots(problem, lots, check)
+    return [fault for fault in faults if fault.startswith(f"Machine {problem.machines[m]!r}")]
 
 
 def replay(problem: PlantProblem, plan: LotPlan, leeway: float = 0.0) -> Verdict:
@@ -117,8 +128,26 @@ def _check_lots(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -
         fault(lambda n: f"the changeover from {problem.items[setups.before[n]]!r} is forbidden"),
     )
     size, count = (np.bincount(setups.run, each)[setups.run] for each in (lots.quantity, None))
+    is_under_way = np.bincount(setups.run, setups.paid)[setups.run] == 0
+    owed = still_to_make(problem)
+    finishing = np.bincount(lots.machine, lots.quantity * is_under_way, len(owed))
+    check(
+        owed - finishing - error_of(owed),
+        np.bincount(lots.machine, is_under_way, len(owed)),
+        lambda m: (
+            f"Machine {problem.machines[m]!r}: the run under way must make {figure(owed[m])} more "
+            f"to keep its min_lot and lot_multiple, and makes {figure(finishing[m])}."
+        ),
+    )
+    if problem.whole_units and problem.carry_over:
+        check(
+            np.abs(lots.quantity - np.round(lots.quantity)) - error_of(lots.quantity),
+            0,
+            fault(lambda n: f"the lot of {figure(lots.quantity[n])} is no whole number"),
+        )
     least = problem.min_lot[lots.routes]
     step = problem.lot_multiple[lots.routes]
+    size = size + is_under_way * (-owed[lots.machine] % np.where(step, step, 1)) * (step > 0)
     nearest = step * np.round(size / np.where(step, step, 1))
     off = np.where(step > 0, np.abs(size - nearest), 0)
     what = "the run that begins here makes" if problem.carry_over else "the lot is"
@@ -154,10 +183,7 @@ def _check_stock(problem: PlantProblem, lots: Lots, check: Callable[..., None]) 
     check(
         stock - ceiling - error,
         so_far,
-        lambda i, t: (
-            f"{place(i, t)}: closing stock {figure(stock[i, t])} is above the "
-            f"max_inventory {figure(base.max_inventory[i, t])}."
-        ),
+        lambda i, t: f"{place(i, t)}: {overstock(base, i, t, float(stock[i, t]))}",
     )
     space = problem.unit_space @ np.maximum(stock, 0)
     check(

@@ -90,7 +90,7 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     items, positions = item_positions(tables)
     if changes:
         check_changeover_size(len(items))
-    declared: Declared = {("item",): [*needed, *grouped, *defaults], (): CALENDAR}
+    declared: Declared = {("item",): [*needed, *grouped, *defaults, "safety_cover"], (): CALENDAR}
     joined = Joined({"item": items}, declared, settings)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
     for table in tables:
@@ -112,12 +112,27 @@ def cyclic_problem(tables: list[Table], settings: Settings, name: str) -> Cyclic
     for column, default in defaults.items():
         found = joined.gather(column)
         values[column] = np.where(np.isnan(found), default, found)
+    if joined.of("safety_cover"):
+        cover = joined.gather("safety_cover")
+        covered = np.where(np.isnan(cover), values["safety_stock"], cover * values["demand"])
+        values["safety_stock"] = covered
     joined.check()
     values |= _group_setups(joined, groups, bool(grouped or not changes))
     if changes:
         values |= _changeovers(changes, items, groups, values["demand"] > 0, time_unit, settings)
     note_use(
-        tables, joined, {"item", "item_alias", "group", "uom", *values, *CALENDAR, *quantities.used}
+        tables,
+        joined,
+        {
+            "item",
+            "item_alias",
+            "safety_cover",
+            "group",
+            "uom",
+            *values,
+            *CALENDAR,
+            *quantities.used,
+        },
     )
     require_answers()
     values["calendar"] = {key: getattr(settings, key) for key in CALENDAR if getattr(settings, key)}
@@ -193,7 +208,7 @@ def _refuse_duplicates(table: Table, items: Ints, joined: Joined) -> None:
 
 def _in_one_time_unit(joined: Joined, settings: Settings) -> str:
     """The demand's, or "" if no header names one."""
-    facts = joined.of(*_TIMED, *_RATES, "shelf_life")
+    facts = joined.of(*_TIMED, *_RATES, "shelf_life", "safety_cover")
     demand = joined.of("demand")[0]
     stated = [fact for fact in facts if fact.time_unit]
     unit = demand.time_unit or settings.time_unit or ""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import OPTIONAL
+from lotwise.core.dynamic.problem import BY_ITEM, OPTIONAL
 from lotwise.core.values import Floats
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
@@ -21,7 +21,7 @@ def filled(joined: Joined, name: str, needed: bool, line: Timeline, routes: np.n
     if name == "initial_inventory":
         for fact in joined.of(name):
             _first_only(fact)
-    if name in ("demand", "receipts", "initial_inventory", "lead_time"):
+    if name in ("demand", "receipts", *BY_ITEM):
         values = joined.gather(name)
         if name == "demand":
             _note_absent_rows(joined, line)

@@ -11,6 +11,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import ONLY_ITEM, DynamicProblem
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.values import Ints
+from lotwise.files.dynamic.typed_lots import typed_lots
 from lotwise.files.reading import dates
 from lotwise.files.reading.cells import MOST_FAULTS, Numbers
 from lotwise.files.reading.labels import label_index, label_key
@@ -26,13 +27,16 @@ def adopt(plan: object, problem: DynamicProblem) -> LotPlan:
     """Lots that name no item are for the problem's only one."""
     if not isinstance(plan, LotPlan):
         raise InputError("The problem is dynamic, so its schedule must be lots by period.")
-    if len(problem.items) > 1 or ONLY_ITEM in problem.items:
+    is_nameless = len(problem.items) == 1 and any(lot.item == ONLY_ITEM for lot in plan.lots)
+    if not is_nameless or ONLY_ITEM in problem.items:
         return plan
     names = {ONLY_ITEM: problem.items[0]}
     return LotPlan(replace(lot, item=names.get(lot.item, lot.item)) for lot in plan.lots)
 
 
 def read_lots(table: Table, problem: DynamicProblem, settings: Settings) -> LotPlan:
+    if settings.as_typed:
+        return typed_lots(table, settings)
     made = np.zeros(problem.shape)
     index = label_index(problem.periods)
     if "quantity" not in table.named:

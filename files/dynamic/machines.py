@@ -22,6 +22,7 @@ SIGNS = {"machine", "initial_item", "max_overtime", "overtime_cost", "warehouse_
 DECLARED: Declared = {
     ("machine", "item", "period"): (*BY_ROUTE, "production_rate", "regular_cost"),
     ("machine", "period"): BY_MACHINE,
+    ("machine",): ("made_so_far",),
     ("period",): ("warehouse_capacity",),
     ("item",): (*BY_ITEM, "unit_space"),
 }
@@ -146,7 +147,7 @@ def plant_of(
         for column in (*BY_ROUTE, "unit_space")
         if column in own
     }
-    stock = {
+    stock: dict[str, Any] = {
         column: padded(table, 0, OPTIONAL.get(column, 0.0)) for column, table in values.items()
     }
     base = DynamicProblem(
@@ -182,4 +183,6 @@ def plant_of(
             zip(CHANGEOVERS, reader.read(changes, sources[:, :, None] & able[:, None], ratio))
         )
     require_answers()
+    so_far = np.broadcast_to(joined.gather("made_so_far"), len(machines)).tolist()
+    own["made_so_far"] = {m: each for m, each in zip(machines, so_far) if not math.isnan(each)}
     return PlantProblem(base, machines, routes=able, initial_item=first, **own)

@@ -1,6 +1,7 @@
 """A dynamic problem from its tables: long (a row for each period or order) or wide."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from lotwise.files.dynamic.past import settle_the_past
 from lotwise.files.dynamic.prices import take_regular_price
 from lotwise.files.reading import notes, roles, units
 from lotwise.files.reading.changeovers import is_changeovers
+from lotwise.files.reading.evidence import set_values
 from lotwise.files.reading.items import item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.quantities import Quantities
@@ -47,6 +49,8 @@ def dynamic_problem(
     changes = list(filter(is_changeovers, tables))
     tables = [table for table in tables if table not in changes]
     _prepare(tables, settings)
+    if settings.has_shifts and not any("capacity" in table.named for table in tables):
+        set_values(tables, replace(settings, values={"capacity (h)": "no limit"}))
     named = {name for table in tables for name in table.named}
     is_plant = bool(changes or named & machines.SIGNS)
     needed = [*([] if changes else ["setup_cost"]), *roles.holding_columns(tables)]
@@ -57,7 +61,7 @@ def dynamic_problem(
         c for c in (*OPTIONAL, "setup_cost", "regular_cost") if c in named and c not in needed
     ]
     columns = list(dict.fromkeys(["demand", *needed, *optional, *["unit_time"] * by_rate]))
-    declared = _declared([*columns, *["production_rate"] * by_rate, *ORDER_BOOK], is_plant)
+    declared = declared_keys([*columns, *["production_rate"] * by_rate, *ORDER_BOOK], is_plant)
 
     items, positions = item_positions(tables)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
@@ -99,6 +103,7 @@ def dynamic_problem(
         "uom",
         "machine",
         "initial_item",
+        "made_so_far",
         *values,
         *CALENDAR,
         *quantities.used,
@@ -115,22 +120,29 @@ def dynamic_problem(
         if is_plant:  # An item is worth what its cheapest machine makes it for.
             worth = np.nan_to_num(np.where(able[..., None], worth, np.inf).min(axis=0), posinf=0)
         values["holding_cost"] = values.pop("carrying_rate") * worth
+    amounts = set(quantities.own.tolist())
+    own_units: dict[str, Any] = {
+        "period_unit": line.length or "",
+        "quantity_unit": amounts.pop() if len(amounts) == 1 else "",
+    }
     if not is_plant:
         require_answers()
         label = unit if unit and joined.of("capacity") else ""
         return DynamicProblem(
-            items=items, periods=line.labels, name=name, capacity_unit=label, **values
+            items=items, periods=line.labels, name=name, capacity_unit=label, **own_units, **values
         )
     first = machines.initial_items(
         {t: on.get(t, np.zeros(len(t.lines), int)) for t in tables}, joined
     )
-    return machines.plant_of(joined, values, able, first, changes, groups, unit, name)
+    plant = machines.plant_of(joined, values, able, first, changes, groups, unit, name)
+    vars(plant.base).update(own_units)
+    return plant
 
 
-def _declared(columns: list[str], is_plant: bool) -> Declared:
+def declared_keys(columns: list[str], is_plant: bool) -> Declared:
     """The keys by which each column may vary."""
     own: Declared = machines.DECLARED if is_plant else {("item",): BY_ITEM, ("period",): BY_PERIOD}
-    wanted = {*columns, *machines.OWN}
+    wanted = {*columns, *machines.OWN, "made_so_far"}
     fixed = {keys: [name for name in names if name in wanted] for keys, names in own.items()}
     rest = [name for name in columns if all(name not in names for names in own.values())]
     return {**fixed, ("item", "period"): [*rest, FORECAST], (): CALENDAR}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lotwise.core.dynamic.plan import Lot, LotPlan, lot_columns
-from lotwise.core.dynamic.problem import COLUMNS, ONLY_ITEM, OPTIONAL, DynamicProblem
+from lotwise.core.dynamic.problem import COLUMNS, ONLY_ITEM, OPTIONAL, UNITS, DynamicProblem
 from lotwise.core.values import Floats
 from lotwise.files.formats import Codec, reading_notes, with_nulls, without_nulls
 from lotwise.files.writing.columns import rows_of
@@ -20,7 +20,7 @@ def _problem_dict(problem: DynamicProblem) -> dict[str, Any]:
         "periods": list(problem.periods),
         **{column: _compact(getattr(problem, column)) for column in used},
         **reading_notes(problem),
-        **({"capacity_unit": problem.capacity_unit} if problem.capacity_unit else {}),
+        **{name: getattr(problem, name) for name in UNITS if getattr(problem, name)},
     }
 
 

@@ -23,8 +23,18 @@ def convert(
 
     Gives the unit of machine time, and a `unit_time` if only the units imply one.
     """
+    convert_periods(joined, line)
     settings = units.with_calendar(joined)
-    per_period = joined.of("holding_cost", "carrying_rate", "backorder_cost")
+    unit = _machine_time(joined, settings)
+    invert_rates(joined)
+    units.price_setup_times(joined, unit, settings)
+    return unit, _implied_unit_time(joined, quantities)
+
+
+def convert_periods(joined: Joined, line: Timeline) -> None:
+    """What is given per unit of time, or lasts for some time, comes to count in periods."""
+    settings = units.with_calendar(joined)
+    per_period = joined.of("holding_cost", "carrying_rate", "backorder_cost", "below_safety_cost")
     rates = [(fact, fact.time_unit) for fact in per_period if fact.time_unit]
     rates += [
         (f, f.units.per_time) for f in joined.of("capacity", "max_overtime") if f.units.per_time
@@ -34,11 +44,10 @@ def convert(
         for fact, per in rates:
             clock.convert(fact, per, rate=True)
         clock.check()
-    for fact in joined.of("lead_time"):
-        _in_whole_periods(fact, line, settings)
-    unit = _machine_time(joined, settings)
-    units.price_setup_times(joined, unit, settings)
-    return unit, _implied_unit_time(joined, quantities)
+    for fact in joined.of("lead_time", "shelf_life", "safety_cover"):
+        _in_periods(fact, line, settings)
+    for fact in joined.of("lead_time", "shelf_life"):
+        _round_to_whole_periods(fact)
 
 
 def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
@@ -53,10 +62,10 @@ def _length(line: Timeline, fact: Fact, unit: str | None) -> str:
     return line.length or unit or ""
 
 
-def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
+def _in_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
     unit = fact.time_unit
     if unit and unit != line.length:
-        # A lead time runs on the calendar, unless its header says otherwise.
+        # Such a time runs on the calendar, unless its header says otherwise.
         working = "work" in fact.column.header.lower()
         clock = units.Clock(
             _length(line, fact, unit), settings if working else units.ROUND_THE_CLOCK
@@ -65,15 +74,21 @@ def _in_whole_periods(fact: Fact, line: Timeline, settings: Settings) -> None:
         clock.check()
         if not working and "day" in (unit, line.length):
             assume(f"{fact.title} is read on the calendar, with 7 days to a week.")
-    elif not unit and line.dated and np.nansum(fact.values):
+    elif not unit and (line.dated or fact.name != "lead_time") and np.nansum(fact.values):
         assume(f"{fact.title} names no unit, so it is read in {line.length or 'period'}s.")
-    whole = np.ceil(np.round(fact.values, 9))
-    rounded = np.argwhere(whole > np.round(fact.values, 9))
+
+
+def _round_to_whole_periods(fact: Fact) -> None:
+    """To the safe side: a lead time up, and a shelf life down."""
+    way, rounding = ("up", np.ceil) if fact.name == "lead_time" else ("down", np.floor)
+    exact = np.round(fact.values, 9)
+    whole = rounding(exact)
+    rounded = np.argwhere((whole != exact) & ~np.isnan(exact))
     if rounded.size:
         first = tuple(rounded[0])
         assume(
-            f"{fact.title} is rounded up to whole periods, such as {figure(fact.values[first])} to "
-            f"{whole[first]:.0f}."
+            f"{fact.title} is rounded {way} to whole periods, such as "
+            f"{figure(fact.values[first])} to {whole[first]:.0f}."
         )
     fact.values = whole
 
@@ -100,12 +115,15 @@ def _machine_time(joined: Joined, settings: Settings) -> str | None:
         clock.check()
     elif unit:
         unit = next((fact.time_unit for fact in joined.of("setup_time")), None)
+    return unit
+
+
+def invert_rates(joined: Joined) -> None:
     for fact in joined.of("production_rate"):
         for row, n in np.argwhere(fact.values == 0)[:10].tolist():
             joined.faults.append(f"{fact.place(row, n)}: at a rate of 0, nothing can be made")
         times = 1 / np.where(fact.values, fact.values, 1)
         joined.facts.append(replace(fact, name="unit_time", values=times, is_derived=True))
-    return unit
 
 
 def _implied_unit_time(joined: Joined, quantities: Quantities) -> dict[str, Floats]:

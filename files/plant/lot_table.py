@@ -6,6 +6,7 @@ from lotwise.core.dynamic.plan import Lot, LotPlan
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.files.dynamic import lot_table
+from lotwise.files.plant.dated_runs import read_dated_runs
 from lotwise.files.reading.cells import Numbers
 from lotwise.files.reading.schedule_labels import label_positions
 from lotwise.files.reading.settings import Settings
@@ -15,7 +16,9 @@ from lotwise.files.reading.unused import note_unused, require
 
 
 def read_lots(table: Table, problem: PlantProblem, settings: Settings) -> LotPlan:
-    if "machine" not in table.named and not problem.carry_over:
+    if "begins" in table.named:
+        return read_dated_runs(table, problem, settings)
+    if settings.as_typed or ("machine" not in table.named and not problem.carry_over):
         return lot_table.read_lots(table, problem.base, settings)
     if table.periods:
         raise InputError(

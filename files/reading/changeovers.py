@@ -64,16 +64,9 @@ class Changeovers:
 
     def read(self, tables: list[Table], needed: np.ndarray, ratio: Ratio) -> tuple[Floats, Floats]:
         """Times and costs by machine, item before and item after. `needed` marks the real pairs."""
-        found: dict[str, Floats] = {}
-        hourly = None
-        places = {table: self._places(table) for table in tables}
-        for name in MEASURES:
-            giving = [table for table in tables if name in table.named]
-            if giving:
-                values = {table: self._values(table, name, ratio) for table in giving}
-                found[name] = self._gathered(name, values, places)
-                if name == "setup_cost" and _per_time(giving[0].named[name]):
-                    hourly = giving[0]
+        found = self.given(tables, ratio)
+        priced = [table for table in tables if "setup_cost" in table.named]
+        hourly = priced[0] if priced and _per_time(priced[0].named["setup_cost"]) else None
         if hourly and "setup_time" not in found:
             raise InputError(f"{hourly.name}: a changeover cost per hour needs changeover times.")
         barred = np.any([np.isinf(values) for values in found.values()], axis=0)
@@ -85,6 +78,16 @@ class Changeovers:
         times, costs = (np.nan_to_num(found.get(name, 0 * barred), posinf=0) for name in MEASURES)
         barred &= ~np.eye(len(self.items), dtype=bool)
         return times * ~barred * 1.0, np.where(barred, np.inf, costs * times if hourly else costs)
+
+    def given(self, tables: list[Table], ratio: Ratio) -> dict[str, Floats]:
+        """The measures that the tables have, with NaN for the pairs that they lack."""
+        found = {}
+        places = {table: self._places(table) for table in tables}
+        for name in MEASURES:
+            values = {t: self._values(t, name, ratio) for t in tables if name in t.named}
+            if values:
+                found[name] = self._gathered(name, values, places)
+        return found
 
     def _values(self, table: Table, name: str, ratio: Ratio) -> Floats:
         column = table.named[name]

@@ -38,8 +38,8 @@ _NO_DATA = {"item", "item_alias", "period", "uom", "status"}
 def decided_tables(grids: list[Grid], stated: Headers, settings: Settings) -> list[Table]:
     """The tables of one problem, with those of changeovers last."""
     notes.current().grids.extend(grids)
-    is_alone = len(grids) == 1
-    grids = [g for g in grids if is_alone or not is_unwanted(g.name, g.title, settings)]
+    is_alone = len(grids) == 1 and not settings.is_partial
+    grids = [g for g in grids if len(grids) == 1 or not is_unwanted(g.name, g.title, settings)]
     headers = {grid: stated.of_table(grid.title) for grid in grids}
     if settings.reading:
         headers = _as_saved(headers, settings.reading)
@@ -56,11 +56,12 @@ def decided_tables(grids: list[Grid], stated: Headers, settings: Settings) -> li
         _settle_columns(table, tables, settings)
     if settings.reading:
         _require_saved_columns(notes.current().tables, settings.reading)
-    check_flags(notes.current().tables, settings)
+    if not settings.is_partial:
+        check_flags(notes.current().tables, settings)
     tables = sorted((table for table in tables if len(table.lines)), key=is_changeovers)
     if not tables:
         raise InputError("No row is left. See what --where and --ignore leave out.")
-    if is_changeovers(tables[0]):
+    if is_changeovers(tables[0]) and not settings.is_partial:
         raise InputError(f"{tables[0].name} has only changeovers. Add the items with --with FILE.")
     tables = roles.without_rival_demands(tables)
     for table in tables:
@@ -145,7 +146,11 @@ def _find_keys(tables: list[Table], settings: Settings) -> None:
         across.take_demand_columns(table)
     has_demand = any("demand" in t.named or t.periods or t.has_demand_columns for t in tables)
     for table in tables:
-        if not has_demand and "period" in table.named and "item" not in table.named:
+        if (
+            not (has_demand or settings.is_partial)
+            and "period" in table.named
+            and "item" not in table.named
+        ):
             across.take_product_columns(table, keys.known_labels(tables, "item"))
 
 

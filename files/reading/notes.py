@@ -19,6 +19,7 @@ class Notes:
     grids: list[Any] = field(default_factory=list)
     tables: list[Any] = field(default_factory=list)
     questions: list[Any] = field(default_factory=list)
+    clashes: list[str] = field(default_factory=list)  # Between the runs of a dated list.
     fault: str = ""  # What stopped the reading.
     flags: dict[str, Any] = field(default_factory=dict)  # Those given, and the kind that was found.
     period: str | None = None  # How the dates were cut into periods.

@@ -14,7 +14,7 @@ from lotwise.files.reading.vocabulary import plain_words
 AMOUNTS = {"demand", "receipts", "initial_inventory", "safety_stock", "max_inventory"}
 AMOUNTS |= {"min_lot", "lot_multiple", "production_rate", "delivered"}
 PER_AMOUNT = {"holding_cost", "unit_cost", "backorder_cost", "unit_time", "unit_space"}
-PER_AMOUNT |= {"regular_cost"}
+PER_AMOUNT |= {"regular_cost", "below_safety_cost"}
 
 
 class Quantities:

@@ -44,6 +44,9 @@ class Settings:
     today: date | None = None
     statuses: Mapping[str, str] = field(default_factory=dict)
     reading: SavedReading | None = None
+    has_shifts: bool = False  # They will supply the capacity, if no table does.
+    as_typed: bool = False  # A plan's labels are kept, whether or not the problem has them.
+    is_partial: bool = False  # The tables are a scenario's, and hold only what differs.
     once: bool = False  # A table of runs is a run list from today on, and not a wheel.
     in_part: bool = False  # A schedule's rows whose labels the problem lacks are left out.
 

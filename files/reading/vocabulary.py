@@ -72,6 +72,10 @@ _PROBLEM = _LABELS | {
     "?qty on hand, ?quantity on hand, ?on hand qty, ?current stock, ?on hand inventory, "
     "?inventory on hand, ?anfangsbestand, ?stock qty, ??stock, ??inventory, ??in stock, ??bestand",
     "safety_stock": "buffer stock, minimum stock, min stock, min inventory, safety inventory",
+    "safety_cover": "cover, days of cover, weeks of cover, days cover, weeks cover, safety days, "
+    "safety time, safety lead time, min cover, minimum cover, stock cover",
+    "below_safety_cost": "safety stock penalty, cost below safety stock, below safety stock cost",
+    "made_so_far": "run so far, made already",
     "min_lot": "minimum lot, min lot size, minimum lot size, moq, minimum order quantity, "
     "min order qty, min order quantity, minimum order, min order, min batch, minimum batch, "
     "minimum run, min run, min run size, minimum run size, min batch size, minimum batch size",
@@ -114,7 +118,7 @@ _PROBLEM = _LABELS | {
 LABELS = {"item", "item_alias", "machine", "period", "group", "uom", "status", "initial_item"}
 LABELS |= {"from_item", "to_item"}
 DURATIONS = {"setup_time", "group_setup_time", "unit_time", "capacity", "lead_time"}
-DURATIONS |= {"shelf_life", "max_overtime"}
+DURATIONS |= {"shelf_life", "max_overtime", "safety_cover"}
 DURATIONS |= {"start", "duration", "end", "cycle_length"}
 _SCHEDULE = _LABELS | {
     "quantity": "qty, lot size, lot, order quantity, order qty, planned quantity, planned order, "
@@ -127,6 +131,7 @@ _SCHEDULE = _LABELS | {
     "begins": "production begins, start date, start date time",
     "setup_begins": "setup start, setup from",
     "pallets": "pallet count",
+    "by_period": "split by period",
 }
 
 # Columns that only describe an order line, and those that mark a purchase.
@@ -268,6 +273,10 @@ class Vocabulary:
         scaled = any(
             re.fullmatch(r"k|x?1?000s?|100|thousands?|millions?|cents?", w) for w in remark
         )
+        if found[0] == "safety_cover" and not units.duration:
+            units = units_in(name, remark)  # Such as "days of cover".
+        if found[0] == "safety_stock" and units.duration and not units.amount:
+            found = ("safety_cover", found[1])
         role = role_in(" ".join(name)) if found[0] == "demand" else None
         return Meaning(*found, units, percent, scaled, role)
 

@@ -51,7 +51,7 @@ def read_run_list(table: Table, problem: CyclicProblem, settings: Settings) -> R
         )
     else:
         starts = np.zeros(len(lots))
-        begins = _moments(table, settings, numbers)
+        begins = moments_in(table, "begins", settings, numbers)
     column = table.named.get("pallets")
     if column:
         stated = numbers.read(column, "pallets") * problem.lot_multiple[items]
@@ -65,8 +65,10 @@ def read_run_list(table: Table, problem: CyclicProblem, settings: Settings) -> R
     )
 
 
-def _moments(table: Table, settings: Settings, numbers: Numbers) -> list[datetime | None]:
-    column = table.named["begins"]
+def moments_in(
+    table: Table, name: str, settings: Settings, numbers: Numbers
+) -> list[datetime | None]:
+    column = table.named[name]
     labels, which = column.factorised()
     spellings = [dates.spelling(label) for label in labels]
     first = dates.day_first(spellings)

@@ -18,14 +18,16 @@ def rows_of(columns: Columns) -> Iterator[Sequence[Any]]:
     yield from zip(*(each.tolist() for each in cells))
 
 
-def csv_of(columns: Columns) -> bytes:
+def csv_of(columns: Columns, remarks: Sequence[str] = ()) -> bytes:
     """Each distinct value is spelt once."""
     pieces = []
     for n, column in enumerate(columns.values(), 1):
         values, which = column if isinstance(column, tuple) else _distinct(column)
         end = "\r\n" if n == len(columns) else ","
         pieces.append(np.array([csv_cell(value) + end for value in values], object)[which])
-    return encoded(",".join(columns) + "\r\n" + "".join(np.column_stack(pieces).ravel().tolist()))
+    body = "".join(np.column_stack(pieces).ravel().tolist())
+    below = "".join(f"{csv_cell(remark)}\r\n" for remark in remarks)
+    return encoded(",".join(columns) + "\r\n" + body + below)
 
 
 def _distinct(numbers: Floats) -> tuple[Sequence[Any], Ints]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
 from lotwise.core.search import Outcome, Search
+from lotwise.heuristics.dynamic.as_plant import as_a_plant
 from lotwise.heuristics.dynamic.warm_starts.annealed import offer_annealed
 from lotwise.heuristics.dynamic.warm_starts.first_plan import first_plan, quick_lots
 from lotwise.heuristics.dynamic.warm_starts.lagrangian import priced_plans
@@ -26,7 +27,10 @@ def auto(problem: DynamicProblem, search: Search) -> Outcome:
     its plan happens to keep the limits. One over stock levels takes the other items, if their
     quantities have a common step that is not too fine. Neither helps if a capacity binds. Then a
     compiled annealing search finds the plan from which `milp` sets out.
+    A safety stock that may be used at a price is left to the `auto` of plants.
     """
+    if problem.uses("below_safety_cost"):
+        return as_a_plant("auto", problem, search)
     return solve_exactly(
         problem, search, WarmStart(quick_lots, partial(_prepare, annealing=search))
     )
@@ -38,6 +42,8 @@ def milp(problem: DynamicProblem, search: Search) -> Outcome:
     Silver-Meal gives the warm start. With a capacity, a Lagrangian heuristic and fix-and-optimize
     improve it first; without one, the items are solved one by one.
     """
+    if problem.uses("below_safety_cost"):
+        return as_a_plant("milp", problem, search)
     return solve_by_milp(problem, search, WarmStart(quick_lots, _prepare))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem, lead_periods
+from lotwise.core.dynamic.problem import DynamicProblem, lead_periods, with_plain_limits
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.search import Outcome, Search
 from lotwise.core.tolerances import ROUNDING
@@ -19,6 +19,7 @@ def rolling(
     window: int,
 ) -> Outcome:
     """Each plan treats its window as the whole horizon, so it clears backorders by its end."""
+    problem = with_plain_limits(problem)
     made = np.zeros(problem.shape)
     stock = problem.initial_inventory
     count = problem.shape[1]

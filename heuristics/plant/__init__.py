@@ -12,5 +12,7 @@
 | `block_annealing`, `block_moves`, `block_edits`, `sequences` | A slower walk that sees more. |
 | `proving`, `model_parts` | The bound and the proof, and parts of a plan solved by HiGHS. |
 | `one_per_period`, `discrete_bound` | A machine that makes one batch in each period. |
+| `under_way` | A run that has begun, and must first be finished. |
+| `steady`, `reverting` | The plan with the fewest changes from an old one. |
 | `misfit` | What would make a plan possible, if there is none. |
 """

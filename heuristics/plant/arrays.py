@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import stock_ceiling, untouched_stock
+from lotwise.core.dynamic.problem import limits_stock, safety_prices, stock_ceiling, untouched_stock
 from lotwise.core.plant.problem import BY_ROUTE, PlantProblem, changeover, first_items, least_stock
 from lotwise.core.tolerances import LARGEST
 from lotwise.core.values import Floats, Ints
@@ -35,6 +35,8 @@ class Cell(Record):
 
     holding_cost: float
     backorder_cost: float
+    safety_stock: float
+    safety_price: float  # Of each unit below that, if it may be used.
     floor: float
     ceiling: float
     untouched: float  # The stock if nothing were made.
@@ -102,6 +104,7 @@ class Plant(NamedTuple):
     horizon: int  # The number of periods.
     has_warehouse: bool
     limits_stock: bool  # By the warehouse or by a ceiling.
+    has_whole_units: bool
     space_hours: float  # What a unit of space beyond the warehouse counts for.
     run_cost: float  # Of a typical run's setup.
     run_hours: float  # Of a typical run.
@@ -136,7 +139,8 @@ def arrays_of(problem: PlantProblem) -> Plant:
         warehouse=warehouse,
         horizon=len(problem.periods),
         has_warehouse=has_warehouse,
-        limits_stock=has_warehouse or base.uses("max_inventory"),
+        limits_stock=has_warehouse or limits_stock(base),
+        has_whole_units=problem.whole_units,
         space_hours=float(unit_hours.sum() / (problem.unit_space.sum() or 1)),
         run_cost=_run_cost(problem, changeovers[..., 1], cells, demand, run_hours),
         run_hours=run_hours,
@@ -156,6 +160,8 @@ def _cells(problem: PlantProblem, noise: Floats) -> Records[Cell]:
     cells = Cell.zeros(base.shape)
     cells["holding_cost"] = base.holding_cost
     cells["backorder_cost"] = np.nan_to_num(base.backorder_cost, posinf=0)
+    cells["safety_stock"] = base.safety_stock
+    cells["safety_price"] = safety_prices(base)
     cells["floor"] = least_stock(problem)
     cells["ceiling"] = stock_ceiling(base)
     cells["untouched"] = untouched_stock(base)

@@ -17,7 +17,6 @@ from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant import walks
-from lotwise.heuristics.plant.arrays import arrays_of
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.crossing import crossed
 from lotwise.heuristics.plant.first_plan import first_lots
@@ -34,7 +33,7 @@ class Generations:
         self.problem = problem
         self.search = search
         self.best = best
-        self.plant = arrays_of(problem)
+        self.plant = walks.arrays_for_walks(problem)
         self.first = first_lots(problem)
         self.kept: list[PricedPlan] = []  # The best of each line of descent, the best first.
         self.credits: dict[Means, float] = {}  # What each has lately gained.

@@ -60,6 +60,7 @@ def _free_of_charge(problem: PlantProblem) -> PlantProblem:
         overtime_cost=0,
         changeover_cost=forbidden,
         backorder_cost=np.where(np.isinf(problem.base.backorder_cost), np.inf, 0),
+        below_safety_cost=np.where(np.isinf(problem.base.below_safety_cost), np.inf, 0),
         capacity=problem.capacity + problem.max_overtime,
         max_overtime=0,
     )

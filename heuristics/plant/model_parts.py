@@ -33,7 +33,7 @@ class PartSolver:
         clock = Search(min(max(seconds, tuned.LEAST_FOR_A_PART), self.search.remaining))
         limits = {"mip_max_nodes": tuned.PART_NODES, "mip_rel_gap": tuned.PART_GAP}
         while True:
-            free = _part(self.milp, rng, self.size)
+            free = part_of(self.milp, rng, self.size)
             answer, lots = self.milp.solve(plan.lots, clock.remaining, free, **limits)
             cost = math.inf if lots is None else price(self.milp.problem, lots)
             if lots is not None and cost < plan.cost:
@@ -46,7 +46,7 @@ class PartSolver:
                 return plan
 
 
-def _part(milp: "PlantMilp", rng: np.random.Generator, size: float) -> NDArray[np.bool_]:
+def part_of(milp: "PlantMilp", rng: np.random.Generator, size: float) -> NDArray[np.bool_]:
     """Marks machines, items and periods that have about `size` choices among them."""
     shape = milp.problem.unit_time.shape
     machine_count, item_count, horizon = shape

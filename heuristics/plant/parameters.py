@@ -377,3 +377,18 @@ REMEDY_SECONDS = 4.0  # For each of the two questions, at most,
 LEAST_REMEDY_SECONDS = 0.1  # and at least.
 REMEDY_TIE = 1e-5  # Of equal amounts of overtime, the latest is named: there it is short.
 CELLS_PER_REMEDY_ITERATION = 5  # Where no proof can end the search, a count does.
+
+# The plan with the fewest changes from an old one.
+ORDER_SHARE = 0.1  # Of the time, for the quantities of each of the first orders of runs.
+EXACT_CHANGES_SHARE = 0.7  # For the whole model of a small plant.
+STEADY_WALKS_SHARE = 0.55  # If parts of the model follow.
+STEADY_MODEL = 20_000  # Choices, beyond which no model is built for that.
+STEADY_NODES = 100  # For one order or one part,
+STEADY_GAP = 0.01  # which is solved to within so many changes,
+STEADY_PART_SECONDS = 2.0  # in at most this time.
+STEADY_MOVES = 400  # For each cell,
+STEADY_MOVES_IN_ALL = (20_000, 2_000_000)  # within these limits.
+STEADY_PULL = (0.1, 3.0)  # What a new setup costs extra, in typical setups.
+STEADY_HEAT = (0.05, 0.4)
+STEADY_PATIENCE = 25  # Rounds without a gain.
+MOST_STEADY_ROUNDS = 10_000

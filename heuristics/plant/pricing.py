@@ -34,6 +34,7 @@ def _counted(excess: float, noise: float) -> float:
 def stock_price(cell: Cell, stock: float) -> tuple[float, float]:
     """The cost, and the units outside the limits."""
     cost = cell.holding_cost * stock if stock > 0 else -cell.backorder_cost * stock
+    cost += cell.safety_price * max(cell.safety_stock - stock, 0.0)
     outside = max(cell.floor - stock, stock - cell.ceiling, 0.0)
     return cost, _counted(outside, cell.noise)
 
@@ -85,7 +86,8 @@ def spare_stock(plant: Plant, i: int, first: int, end: int) -> float:
     lead_time = plant.items[i].lead_time
     for t in range(first + lead_time, min(end + lead_time, plant.horizon)):
         cell = plant.cells[i, t]
-        least = min(least, cell.stock - max(cell.floor, 0.0))
+        kept = cell.safety_stock if cell.safety_price and coin() else max(cell.floor, 0.0)
+        least = min(least, cell.stock - kept)
     return least if least < np.inf else 0.0
 
 

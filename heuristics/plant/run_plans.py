@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import untouched_stock
+from lotwise.core.dynamic.problem import safety_prices, untouched_stock
 from lotwise.core.plant.lots import Lots, hours_used, setups_of
 from lotwise.core.plant.problem import PlantProblem, least_stock
-from lotwise.core.tolerances import LARGEST, SLACK
+from lotwise.core.tolerances import ARITHMETIC, LARGEST, SLACK
 from lotwise.core.values import Floats, Ints
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.arrays import NONE, Plant, Score
@@ -63,7 +63,11 @@ def _needs(problem: PlantProblem) -> tuple[Records[Need], float]:
     horizon = len(problem.periods)
     floor = least_stock(problem)
     untouched = untouched_stock(base)
-    levels = np.maximum.accumulate(np.maximum(np.maximum(floor, 0) - untouched, 0), axis=1)
+    prices = safety_prices(base)
+    levels = _levels(problem, np.where(prices > 0, base.safety_stock, floor))
+    # A unit that is late for a safety stock with a price pays that, and saves its holding.
+    backorder_cost = np.nan_to_num(base.backorder_cost, posinf=0)
+    waiting_cost = np.where(prices > 0, prices - base.holding_cost, backorder_cost)
     lead_time = np.minimum(base.lead_time, horizon).astype(int)[:, None]
     arrival = np.minimum(np.arange(horizon + 2) + lead_time, horizon)
 
@@ -75,18 +79,30 @@ def _needs(problem: PlantProblem) -> tuple[Records[Need], float]:
     needs["level"][:, 0] = 0
     needs["level"][:, -1] = np.inf
     needs["held"] = before_arrival(base.holding_cost.cumsum(axis=1))
-    needs["waited"] = before_arrival(np.nan_to_num(base.backorder_cost, posinf=0).cumsum(axis=1))
+    needs["waited"] = before_arrival(waiting_cost.cumsum(axis=1))
     never = 2 * horizon
     firm = np.where(floor >= 0, np.arange(horizon), never)
     firm = np.pad(firm, ((0, 0), (0, 1)), constant_values=never)
     next_firm = np.minimum.accumulate(firm[:, ::-1], axis=1)[:, ::-1]
+    hard_levels = _levels(problem, floor)
+    for i in np.flatnonzero(prices.any(axis=1)):
+        # A need is due once the demand itself, and not just the safety stock, wants some of it.
+        due = np.searchsorted(hard_levels[i], np.append(0, levels[i]), side="right")
+        next_firm[i] = next_firm[i, np.maximum(due, np.arange(horizon + 1))]
     needs["latest"] = np.clip(
         np.take_along_axis(next_firm, arrival, axis=1) - lead_time, 0, horizon
     )
     holding = base.holding_cost * (untouched + levels)
     is_too_soon = np.arange(horizon) < lead_time  # For any lot to have arrived.
-    waiting = np.nan_to_num(base.backorder_cost, posinf=0) * levels * is_too_soon
+    waiting = waiting_cost * levels * is_too_soon
     return needs, float(holding.sum() + waiting.sum())
+
+
+def _levels(problem: PlantProblem, stock: Floats) -> Floats:
+    """What must have arrived by each period, to close it and those before with so much."""
+    lack = np.maximum(np.maximum(stock, 0) - untouched_stock(problem.base), 0)
+    levels: Floats = np.maximum.accumulate(lack, axis=1)
+    return np.ceil(levels * (1 - ARITHMETIC)) if problem.whole_units else levels
 
 
 def _describe_markers(runs: Records[Run], plant: Plant, needs: Records[Need]) -> None:

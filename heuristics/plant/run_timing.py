@@ -80,6 +80,8 @@ def produce(plant: Plant, plan: Runs, run: Run, sign: float) -> None:
         spills = t > 0 and route.unit_time * made > free + period.noise
         if spills:
             made = free / route.unit_time if free > period.noise else 0.0
+            if plant.has_whole_units:
+                made = np.floor(made + noise)
         if made:
             run.last_period = max(run.last_period, t)
             now = plan.needs[i, t]

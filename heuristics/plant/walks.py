@@ -24,6 +24,7 @@ from lotwise.heuristics.plant.run_plans import runs_of
 from lotwise.heuristics.plant.sequences import DETOUR, Block, Edit, Sequences
 from lotwise.heuristics.plant.stock_changes import no_changes
 from lotwise.heuristics.plant.transfers import LotTable, Stage, Transfer
+from lotwise.heuristics.plant.under_way import finishing_lots, once_finished, with_finishing
 from lotwise.models.plant.quantities import best_quantities, cleaned
 
 
@@ -62,6 +63,10 @@ class PricedPlan:
     descent: int = 0
 
 
+def arrays_for_walks(problem: PlantProblem) -> Plant:
+    return arrays_of(once_finished(problem, finishing_lots(problem)))
+
+
 def usual_form(problem: PlantProblem) -> Form:
     return Form.RUNS if problem.carry_over else Form.LOTS
 
@@ -75,7 +80,8 @@ def needs_blocks(problem: PlantProblem) -> bool:
     hours = (problem.unit_time * problem.base.demand).sum(axis=2)
     is_large = hours > tuned.LARGE_ITEM * problem.capacity.sum(axis=1, keepdims=True)
     is_shared = problem.routes.sum(axis=0) > 1
-    return bool(costs_vary or (is_large & is_shared & problem.routes).any())
+    may_dip = problem.base.uses("below_safety_cost")  # Runs price that only roughly.
+    return bool(may_dip or costs_vary or (is_large & is_shared & problem.routes).any())
 
 
 def take(
@@ -91,7 +97,10 @@ def take(
         rounds=int(np.clip(rounds, tuned.FEWEST_ROUNDS, tuned.MOST_ROUNDS)),
         seed=walk.seed,
     )
-    lots, violation = _ANNEALINGS[walk.form](problem, plant, walk, cooling, stop)
+    finishing = finishing_lots(problem)
+    seen = once_finished(problem, finishing)
+    lots, violation = _ANNEALINGS[walk.form](seen, plant, walk, cooling, stop)
+    lots = with_finishing(problem, finishing, lots)
     annealed = cleaned(problem, lots)
     best = PricedPlan(annealed, price(problem, annealed), violation, walk.descent)
     if not _is_worth_polishing(problem, best):

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotwise.core.dynamic.netting import other_columns
 from lotwise.core.dynamic.plan import LotPlan, known_quantities
-from lotwise.core.dynamic.problem import DynamicProblem, may_backorder
+from lotwise.core.dynamic.problem import DynamicProblem, may_backorder, without_soft_safety_stock
 from lotwise.core.dynamic.replay import broken_items, overloads, price
 from lotwise.core.errors import UndecidedError
 from lotwise.core.search import Outcome, Search
@@ -51,6 +51,7 @@ def solve_by_milp(problem: DynamicProblem, search: Search, warm_start: WarmStart
 
 
 def relaxed_bound(problem: DynamicProblem) -> float:
+    problem = without_soft_safety_stock(problem)
     return float(without_limits(problem)[1][~may_backorder(problem)].sum())
 
 

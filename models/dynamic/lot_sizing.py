@@ -9,7 +9,12 @@ import pyomo.environ as pyo
 from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import batched_demand, demand_error
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
+from lotwise.core.dynamic.problem import (
+    DynamicProblem,
+    safety_prices,
+    stock_floor,
+    without_soft_safety_stock,
+)
 from lotwise.core.errors import InputError
 from lotwise.core.options import Amount, checked
 from lotwise.core.search import Search
@@ -33,6 +38,7 @@ BY_CELL: tuple[str, ...] = (
     "batches",
 )
 BY_CELL += ("stock_balances", "needs_setup", "minimum_lot", "whole_batches", "rest_is_stored")
+BY_CELL += ("priced", "below_safety", "safety_is_priced")
 
 
 class _Cell(NamedTuple):
@@ -78,12 +84,28 @@ def lot_sizing_model(
     if not isinstance(problem, DynamicProblem):
         raise InputError("lot_sizing_model takes a DynamicProblem. A plant has plant_model.")
     shifted, fixed_cost = in_making_time(problem)
-    model = tightened_model(shifted, Search(), labels, checked("surplus", surplus, Amount))
+    hard = without_soft_safety_stock(shifted)
+    # Lots may be larger than what must be made, by a safety stock that need not be kept.
+    surplus = checked("surplus", surplus, Amount) + (shifted.safety_stock - hard.safety_stock).max()
+    model = tightened_model(hard, Search(), labels, surplus)
+    _price_safety_stock(model, shifted)
     model.cost.expr += fixed_cost
     list_together(model, "tightening", facility_location.ROWS)
     if warm_start is not None:
         set_lots(model, shifted, warm_start.quantities(problem)[:, : shifted.shape[1]])
     return built_from(model, "lot_sizing_model", problem)
+
+
+def _price_safety_stock(named: Any, problem: DynamicProblem) -> None:
+    model = by_number(named)
+    prices = safety_prices(problem)
+    for i, t in np.argwhere(prices).tolist():
+        cell = (problem.items[i], t)
+        model.priced.add(cell)
+        closing = model.stock[cell] - (model.backlog[cell] if cell in model.late else 0)
+        below = model.below_safety[cell]
+        model.safety_is_priced[cell] = closing + below >= float(problem.safety_stock[i, t])
+        named.cost.expr += float(prices[i, t]) * below
 
 
 def tightened_model(
@@ -151,6 +173,9 @@ def _components(problem: DynamicProblem, labels: bool) -> pyo.ConcreteModel:
     model.batches = pyo.Var(model.batched, domain=pyo.NonNegativeIntegers)
     for name in ("stock_balances", "needs_setup", "minimum_lot", "rest_is_stored"):
         model.add_component(name, pyo.Constraint(model.cell))
+    model.priced = pyo.Set(dimen=2)  # Where the safety stock may be used.
+    model.below_safety = pyo.Var(model.priced, domain=pyo.NonNegativeReals)
+    model.safety_is_priced = pyo.Constraint(model.priced)
     model.whole_batches = pyo.Constraint(model.batched)
     model.within_capacity = pyo.Constraint(model.period)
     if labels:

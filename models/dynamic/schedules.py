@@ -9,7 +9,7 @@ from lotwise.core.dynamic.lead_times import in_making_time
 from lotwise.core.dynamic.netting import net_demand
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, stock_floor
-from lotwise.core.dynamic.replay import closing_stock
+from lotwise.core.dynamic.replay import below_safety, closing_stock
 from lotwise.core.errors import InputError
 from lotwise.core.tolerances import PROOF, ROUGH
 from lotwise.core.values import Floats, figure
@@ -50,6 +50,7 @@ def _lot_sizing_values(model: Any, plan: LotPlan) -> Iterator[Values]:
         **whole_numbers(problem, made),
         "stock": by_cell(problem, np.maximum(stock, np.maximum(floor, 0))),
         "backlog": by_cell(problem, np.where(floor < 0, np.maximum(-stock, 0), 0)),
+        "below_safety": by_cell(problem, below_safety(problem, stock)),
     }
 
 

@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from lotwise.core.dynamic.lead_times import in_making_time
-from lotwise.core.dynamic.problem import untouched_stock
+from lotwise.core.dynamic.problem import (
+    untouched_stock,
+    with_plain_limits,
+    without_soft_safety_stock,
+)
 from lotwise.core.plant.lots import Lots
 from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
 from lotwise.core.tolerances import LARGEST, SLACK
@@ -59,7 +63,7 @@ def _wagner_whitin_bound(problem: PlantProblem) -> float:
     never_late = np.flatnonzero((least_stock(problem) >= 0).all(axis=1))
     if not len(never_late):
         return once
-    alone = problem.base.replace(
+    alone = without_soft_safety_stock(with_plain_limits(problem.base)).replace(
         unit_cost=cheapest(problem.unit_cost),
         setup_cost=0 if problem.carry_over else cheapest(problem.setup_cost),
     )
@@ -72,7 +76,8 @@ def capacity_bound(problem: PlantProblem, seconds: float) -> float:
     everywhere = np.broadcast_to(problem.routes[..., None], problem.unit_time.shape)
     machine, item, period = np.nonzero(everywhere)
     every_lot = Lots(machine, item, period, np.zeros(len(item)))
-    answer = run_highs(stock_program(problem, every_lot, np.zeros(problem.capacity.shape)), seconds)
+    program = stock_program(problem, every_lot, np.zeros(problem.capacity.shape))
+    answer = run_highs(program, seconds, relaxed=True)
     if answer.status == "infeasible":
         return math.inf
     return (answer.bound or 0.0) * (1 - SLACK) + entry_costs(problem)

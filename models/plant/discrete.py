@@ -8,6 +8,7 @@ from lotwise.core.values import Ints
 from lotwise.models.plant.detours import takes_detours
 
 NEARLY = 1e-11  # What a change of units may leave, and the replay lets pass.
+OTHER_RULES = ("backorder_cost", "max_inventory", "shelf_life", "lead_time", "below_safety_cost")
 
 
 def one_batch_per_period(problem: PlantProblem) -> bool:
@@ -17,7 +18,7 @@ def one_batch_per_period(problem: PlantProblem) -> bool:
     is_one_machine = len(problem.machines) == 1 and problem.routes.all()
     if not (problem.carry_over and is_one_machine and batch.all()):
         return False
-    if any(base.uses(column) for column in ("backorder_cost", "max_inventory", "lead_time")):
+    if problem.made_so_far or any(map(base.uses, OTHER_RULES)):
         return False
     items = np.arange(len(problem.items))
     changeover_time, _ = changeover(problem, 0, items[:, None], items)

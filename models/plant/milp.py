@@ -40,10 +40,17 @@ class PlantMilp:
     """Once built it is never changed, so several threads may solve parts of it at once."""
 
     def __init__(
-        self, problem: PlantProblem, search: Search, rounds: "Rounds | None" = None
+        self,
+        problem: PlantProblem,
+        search: Search,
+        rounds: "Rounds | None" = None,
+        surplus: float = 0.0,
+        with_reach_rows: bool = True,
     ) -> None:
         """`rounds` may have found the reach rows already. Raises `OutOfTime`."""
-        model = built(problem, search, rounds=rounds)
+        model = built(
+            problem, search, surplus=surplus, rounds=rounds, with_reach_rows=with_reach_rows
+        )
         solver = Solver(model)
         solver.read(search)
         self.problem = problem
@@ -67,27 +74,29 @@ class PlantMilp:
     ) -> tuple[Answer, Lots | None]:
         """`free` marks the machines, items and periods whose setups may differ from `start`'s."""
         search = Search(seconds)
-        values = {} if start is None else self._values(start)
-        program = self.program if free is None else self._fixed_outside(free, values)
+        values = {} if start is None else self.values_of(start)
+        program = self.program if free is None else self.fixed_outside(self.program, free, values)
         answer = run_chosen(program, SOLVING_SHARE * search.remaining, values, **options)
         if answer.values is None:
             return answer, None
-        lots = self._lots(answer.values)
+        lots = self.lots_in(answer.values)
         sized = best_quantities(self.problem, lots, max(search.remaining, LEAST_FOR_QUANTITIES))
         return answer, sized or cleaned(self.problem, lots)
 
-    def _fixed_outside(self, free: NDArray[np.bool_], values: dict[int, float]) -> Program:
+    def fixed_outside(
+        self, program: Program, free: NDArray[np.bool_], values: dict[int, float]
+    ) -> Program:
         machine, before, after, period, columns = self.choices
         is_from_no_item = before < 0
         may_leave = free[machine, before, period] | is_from_no_item
         is_free = free[machine, after, period] & may_leave
-        lower = list(self.program.lower)
-        upper = list(self.program.upper)
+        lower = list(program.lower)
+        upper = list(program.upper)
         for column in columns[~is_free].tolist():
             lower[column] = upper[column] = values[column]
-        return replace(self.program, lower=lower, upper=upper)
+        return replace(program, lower=lower, upper=upper)
 
-    def _values(self, lots: Lots) -> dict[int, float]:
+    def values_of(self, lots: Lots) -> dict[int, float]:
         """Of every whole number in this plan, by column."""
         return {
             column: values.get(index, 0)
@@ -95,7 +104,7 @@ class PlantMilp:
             for index, column in self.columns[name].items()
         }
 
-    def _lots(self, solution: Floats) -> Lots:
+    def lots_in(self, solution: Floats) -> Lots:
         numbers = solution.tolist()
         values: Values = {
             name: {index: numbers[column] for index, column in self.columns[name].items()}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyomo.environ as pyo
 
-from lotwise.core.dynamic.problem import stock_ceiling
+from lotwise.core.dynamic.problem import hard_safety_stock, safety_prices, stock_ceiling
 from lotwise.core.errors import InputError
 from lotwise.core.options import Amount, checked
 from lotwise.core.plant.problem import PlantProblem, least_stock
@@ -17,7 +17,15 @@ from lotwise.models.origin import built_from
 from lotwise.models.plant.discrete import has_tighter_rows
 from lotwise.models.plant.limits import largest_lots, wanted
 from lotwise.models.plant.one_batch import OneBatchMachine
-from lotwise.models.plant.parts import ALL_MACHINES, RULES, TIGHTENING, close_variables, empty_model
+from lotwise.models.plant.parts import (
+    ALL_MACHINES,
+    HEAD,
+    RULES,
+    TAIL,
+    TIGHTENING,
+    close_variables,
+    empty_model,
+)
 from lotwise.models.plant.sequencing import Machine
 from lotwise.models.plant.size import MOST_CHOICES, choices, has_reach_rows
 from lotwise.models.plant.trust import trusted
@@ -73,6 +81,7 @@ def built(
     labels: bool = False,
     surplus: float = 0.0,
     rounds: "Rounds | None" = None,
+    with_reach_rows: bool = True,
 ) -> pyo.ConcreteModel:
     """`rounds` may have found the reach rows already. Raises `OutOfTime`."""
     _require_manageable(problem)
@@ -92,12 +101,21 @@ def built(
         if not model.is_one_batch:
             _tighten(model, problem, i)
     _warehouse(model, problem)
-    if has_reach_rows(problem) and trusted(problem) and not model.is_one_batch:
+    if with_reach_rows and has_reach_rows(problem) and trusted(problem) and not model.is_one_batch:
         from lotwise.models.plant.reach.in_model import add_reach_rows
 
         add_reach_rows(model, problem, search, rounds)
+    if problem.whole_units and problem.carry_over:
+        _keep_lots_whole(named)
     named.cost = pyo.Objective(expr=sum(costs))
     return named
+
+
+def _keep_lots_whole(model: Any) -> None:
+    """An item may come up twice in a period, so the parts of its quantity are whole too."""
+    parts = [part for index, part in model.part.items() if index[-1] in (HEAD, TAIL)]
+    for variable in (*model.make.values(), *parts):
+        variable.domain = pyo.NonNegativeIntegers
 
 
 def _require_manageable(problem: PlantProblem) -> None:
@@ -162,6 +180,7 @@ def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
     lead_time = int(base.lead_time[i])
     limits = zip(least_stock(problem)[i], stock_ceiling(base)[i])
     opening = float(base.initial_inventory[i])
+    prices = safety_prices(base)[i].tolist()
     costs = []
     for t, (floor, ceiling) in enumerate(limits):
         model.stock[i, t].bounds = (max(floor, 0), ceiling)
@@ -171,6 +190,10 @@ def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
         if may_be_late:
             costs.append(base.backorder_cost[i, t] * model.backlog[i, t])
             closing = closing - model.backlog[i, t]
+        if prices[t]:
+            costs.append(prices[t] * model.below_safety[i, t])
+            covered = closing + model.below_safety[i, t]
+            model.safety_is_priced[i, t] = covered >= float(base.safety_stock[i, t])
         arriving = sum(model.make[m, i, t - lead_time] for m in makers if t >= lead_time)
         given = float(base.receipts[i, t] - base.demand[i, t])
         model.stock_balances[i, t] = closing == opening + arriving + given
@@ -192,6 +215,7 @@ def _tighten(model: Any, problem: PlantProblem, i: int) -> None:
     lead_time = int(base.lead_time[i])
     horizon = len(problem.periods)
     demand = base.demand[i].tolist()
+    safety_stock = hard_safety_stock(base)[i]
 
     # The setups whose lots arrive in each period. One variable for the sum keeps the rows short.
     arriving = {}
@@ -203,13 +227,13 @@ def _tighten(model: Any, problem: PlantProblem, i: int) -> None:
     for k in range(lead_time, horizon):
         setups = sum(model.state[m, i, k - lead_time] for m in makers if problem.carry_over)
         supply = model.stock[i, k - 1] if k else max(float(base.initial_inventory[i]), 0)
-        untouchable = base.safety_stock[i, k - 1] if k else 0
+        untouchable = safety_stock[k - 1] if k else 0
         without_setup = 0
         covered = 0
         for u in range(k, min(k + LONGEST_COVER, horizon)):
             setups = setups + arriving[u]
             supply = supply + float(base.receipts[i, u])
-            untouchable = min(untouchable, base.safety_stock[i, u])
+            untouchable = min(untouchable, safety_stock[u])
             if not demand[u]:
                 continue
             without_setup = without_setup + demand[u] * (1 - setups)

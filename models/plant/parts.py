@@ -25,6 +25,7 @@ VARIABLES = {
     "make": ("mit", pyo.NonNegativeReals),
     "stock": ("it", pyo.NonNegativeReals),
     "backlog": ("it", pyo.NonNegativeReals),
+    "below_safety": ("it", pyo.NonNegativeReals),
     "overtime": ("mt", pyo.NonNegativeReals),
     "token": ("miit", pyo.NonNegativeReals),  # A flow that rules out separate loops.
     "part": ("mitn", pyo.NonNegativeReals),  # Parts of a quantity, and running sums.
@@ -37,6 +38,7 @@ VARIABLES = {
 }
 RULES = {
     "stock_balances": "it",
+    "safety_is_priced": "it",
     "within_capacity": "mt",
     "within_warehouse": "t",
     "needs_setup": "mit",

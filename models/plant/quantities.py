@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import stock_ceiling
+from lotwise.core.dynamic.problem import safety_prices, stock_ceiling
 from lotwise.core.plant.lots import Lots, hours, in_order, setups_of
-from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
+from lotwise.core.plant.problem import PlantProblem, first_items, least_stock, still_to_make
 from lotwise.core.plant.replay import price
 from lotwise.core.tolerances import PROOF, SLACK
 from lotwise.core.values import Floats, tidied
@@ -27,9 +27,10 @@ def stock_program(problem: PlantProblem, lots: Lots, setup_hours: Floats) -> Pro
     program = Program()
     arriving: dict[tuple[int, int], Terms] = defaultdict(dict)  # By item and period.
     busy: dict[tuple[int, int], Terms] = defaultdict(dict)  # By machine and period.
+    is_whole = problem.whole_units and problem.carry_over
     data = (*lots.routes, problem.unit_cost[lots.routes], problem.unit_time[lots.routes])
     for m, i, t, cost, time in zip(*(column.tolist() for column in data)):
-        lot = program.add_column(0, math.inf, cost)
+        lot = program.add_column(0, math.inf, cost, whole=is_whole)
         arriving[i, t + int(problem.base.lead_time[i])][lot] = 1.0
         busy[m, t][lot] = time
     for (m, t), terms in busy.items():
@@ -58,16 +59,22 @@ def _add_stock_balances(
         base.holding_cost,
         base.backorder_cost,
         used,
+        base.safety_stock,
+        safety_prices(base),
     )
     stocks: list[list[int]] = [[] for _ in problem.items]
     for i, own in enumerate(stocks):
         opening: Terms = {}
         by_period = zip(*(table[i].tolist() for table in tables))
-        for t, (floor, ceiling, holding_cost, backorder_cost, need) in enumerate(by_period):
+        for t, cell in enumerate(by_period):
+            floor, ceiling, holding_cost, backorder_cost, need, safety_stock, safety_price = cell
             own.append(program.add_column(max(floor, 0), ceiling, holding_cost))
             closing = {own[t]: 1.0}
             if floor < 0:
                 closing[program.add_column(0, math.inf, backorder_cost)] = -1.0
+            if safety_price:
+                below = program.add_column(0, math.inf, safety_price)
+                program.add_row(closing | {below: 1.0}, safety_stock, math.inf)
             less_closing = {column: -sign for column, sign in closing.items()}
             program.add_row(opening | less_closing | arriving[i, t], need, need)
             opening = closing
@@ -79,7 +86,7 @@ def best_quantities(problem: PlantProblem, lots: Lots, seconds: float) -> Lots |
     if np.isinf(setups_of(problem, lots).cost).any():
         return None
     if problem.carry_over:
-        lots = _with_idle_periods(problem, lots)
+        lots = with_idle_periods(problem, lots)
     program = stock_program(problem, lots, hours(problem, lots)[1])
     start = limit_runs(problem, lots, program)
     answer = run_highs(program, seconds, start, mip_max_nodes=MOST_NODES, mip_rel_gap=PROOF)
@@ -91,6 +98,8 @@ def best_quantities(problem: PlantProblem, lots: Lots, seconds: float) -> Lots |
 def limit_runs(problem: PlantProblem, lots: Lots, program: Program) -> dict[int, float]:
     """Add the minimum lots and the multiples. Gives the whole numbers of the present quantities."""
     setups = setups_of(problem, lots)
+    # The run under way makes what it still owes, and beyond that whole multiples.
+    owed = np.where(setups.paid, 0, still_to_make(problem)[lots.machine])
     least = np.where(setups.paid, problem.min_lot[lots.routes], 0)
     steps = problem.lot_multiple[lots.routes]
     firsts = np.flatnonzero(np.diff(setups.run, prepend=-1)).tolist()
@@ -100,14 +109,14 @@ def limit_runs(problem: PlantProblem, lots: Lots, program: Program) -> dict[int,
         step = steps[first]
         if step:
             count = program.add_column(math.ceil(least[first] / step - SLACK), math.inf, whole=True)
-            program.add_row(run | {count: -step}, 0, 0)
-            counts[count] = round(lots.quantity[first:end].sum() / step)
-        elif least[first]:
-            program.add_row(run, least[first], math.inf)
+            program.add_row(run | {count: -step}, owed[first], owed[first])
+            counts[count] = round((lots.quantity[first:end].sum() - owed[first]) / step)
+        elif least[first] or owed[first]:
+            program.add_row(run, least[first] + owed[first], math.inf)
     return counts
 
 
-def _with_idle_periods(problem: PlantProblem, lots: Lots) -> Lots:
+def with_idle_periods(problem: PlantProblem, lots: Lots) -> Lots:
     """A lot in each period during which its machine is set up for the item, if only of 0."""
     paid = setups_of(problem, lots).paid
     rows = []

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.replay import below_safety
 from lotwise.core.plant.lots import Lots, hours_used, in_order, lots_of, plan_of, setups_of
 from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
 from lotwise.core.plant.replay import closing_stock
@@ -15,7 +16,7 @@ from lotwise.core.values import Floats
 from lotwise.models.origin import Conversion, Values, origin_of, values_of
 from lotwise.models.plant.parts import ENDING, HEAD, INSIDE, TAIL
 from lotwise.models.plant.quantities import cleaned
-from lotwise.models.plant.sequencing import least_run
+from lotwise.models.plant.sequencing import carried_in, least_run
 
 SOLUTION = ("make", "setup", "change", "part")  # The variables that a plan is read from.
 
@@ -69,7 +70,7 @@ def _runs(problem: PlantProblem, lots: Lots, m: int) -> list[_Run]:
     items = [first_items(problem)[m], *lots.item[own][paid].tolist()]
     begins = [-1, *lots.period[own][paid].tolist()]
     quantities = np.bincount(paid.cumsum(), lots.quantity[own], len(items)).astype(float)
-    quantities[0] += least_run(problem, m, items[0])
+    quantities[0] += carried_in(problem, m)
     ends = [*begins[1:], len(problem.periods)]
     return list(map(_Run, items, begins, ends, quantities.tolist()))
 
@@ -92,6 +93,7 @@ def _values(model: Any, plan: LotPlan) -> Iterator[Values]:
         **whole_numbers(problem, lots, model.is_one_batch),
         "stock": _by_index(np.maximum(stock, np.maximum(floor, 0))),
         "backlog": _by_index(np.where(floor < 0, np.maximum(-stock, 0), 0)),
+        "below_safety": _by_index(below_safety(problem.base, stock)),
         "overtime": _by_index(overtime),
     }
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from lotwise.core.plant.problem import PlantProblem, changeover, first_items
+from lotwise.core.plant.problem import PlantProblem, changeover, first_items, still_to_make
 from lotwise.core.search import Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats
@@ -18,6 +18,14 @@ from lotwise.models.plant.detours import takes_detours
 from lotwise.models.plant.parts import ENDING, HEAD, INSIDE, PASSED_ON, TAIL
 
 UNCOUNTED_RUNS = 2  # The first run may need no changeover, and the last need not be whole.
+
+
+def carried_in(problem: PlantProblem, m: int) -> float:
+    """What the initial item's run counts as having made: its minimum, less what it still owes."""
+    i = first_items(problem)[m]
+    owed = float(still_to_make(problem)[m])
+    enough = least_run(problem, m, i)
+    return (max(enough, float(problem.lot_multiple[m, i, 0])) if owed else enough) - owed
 
 
 def least_run(problem: PlantProblem, m: int, i: int) -> float:
@@ -59,10 +67,10 @@ class Machine:
         m = self.m
         horizon = len(self.problem.periods)
         self._begin_with_the_first_item()
-        # What the run in progress has made so far. The initial item's counts as at its minimum.
+        # What the run in progress has made so far.
         carried: dict[int, Any] = dict.fromkeys(self.items, 0.0)
         if self.first in carried:
-            carried[self.first] = self._least(self.first)
+            carried[self.first] = carried_in(self.problem, m)
         with_lot_rules = [i for i in self.items if self._least(i) or self._multiple(i)]
         for t in range(horizon):
             search.check_time()
@@ -156,7 +164,8 @@ class Machine:
 
         # A run need never be larger than all that is wanted, rounded up.
         rounded_up = model.wanted[i] + self._least(i) + self._multiple(i)
-        largest_run = self._least(i) + min(largest[: t + 1].sum(), rounded_up)
+        at_first = max(self._least(i), self._multiple(i) if self.problem.made_so_far else 0)
+        largest_run = at_first + min(largest[: t + 1].sum(), rounded_up)
         finished = carried + head - passed_on
         model.passing_needs_stay[m, i, t] = passed_on <= largest_run * stays
         model.finish_needs_end[m, i, t] = finished <= largest_run * ends

@@ -40,7 +40,8 @@ def _costs(problem: PlantProblem) -> Floats:
     base = problem.base
     size = base.demand.max(axis=1, keepdims=True)
     size = np.where(size, size, 1)
-    costs = [rate * size for rate in (base.holding_cost, base.backorder_cost, problem.unit_cost)]
+    rates = (base.holding_cost, base.backorder_cost, base.below_safety_cost, problem.unit_cost)
+    costs = [rate * size for rate in rates]
     costs += [table for table in (problem.setup_cost, problem.changeover_cost) if table is not None]
     return np.concatenate([table.ravel() for table in costs])
 

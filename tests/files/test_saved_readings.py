@@ -58,7 +58,7 @@ def cases():
                 yield pytest.param(path.parent, case["args"][1:], id=case["args"][1])
 
 
-@pytest.mark.parametrize(("folder", "arguments"), cases())
+@pytest.mark.parametrize(("folder", "arguments"), list(cases()))
 def test_every_case_reads_the_same_from_its_saved_reading(folder, arguments, run, monkeypatch):
     saved = Path("reading.toml").resolve()
     monkeypatch.chdir(folder)

@@ -60,7 +60,7 @@ def test_a_part_of_the_model_improves_a_poor_plan_to_the_best(seed):
     at_random = [
         replace(milp.program, costs=rng.random(len(milp.program.costs)).tolist()) for _ in range(4)
     ]
-    starts = [cleaned(problem, milp._lots(run_highs(each, 10).values)) for each in at_random]
+    starts = [cleaned(problem, milp.lots_in(run_highs(each, 10).values)) for each in at_random]
     plan = max(
         (PricedPlan(lots, price(problem, lots)) for lots in starts), key=lambda plan: plan.cost
     )

@@ -11,6 +11,7 @@ from lotwise.core.dynamic.replay import closing_stock, time_used
 from lotwise.core.values import Floats, figure
 from lotwise.files.formats import with_nulls
 from lotwise.files.writing.sheets import SHEET_COLUMNS, Sheet
+from lotwise.kinds.dynamic import why
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing
 
@@ -98,4 +99,6 @@ def sheets(problem: DynamicProblem, plan: LotPlan, details: Details) -> dict[str
     made = plan.quantities(problem)
     load = {name: with_nulls(values) for name, values in _load(problem, made)}
     by_period = [["period", *load], *zip(problem.periods, *load.values())]
-    return {"Plan": plan_sheet(problem, made), "Load": Sheet(by_period, labels=1)}
+    return {"Plan": plan_sheet(problem, made), "Load": Sheet(by_period, labels=1)} | why.sheets(
+        problem, plan, details
+    )

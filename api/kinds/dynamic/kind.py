@@ -39,7 +39,8 @@ def _run(
         with search.stage(f"{method.name}, in all"):
             return solve(problem, search)
     except (InfeasibleError, UndecidedError) as error:
-        if not problem.uses("capacity") or problem.demand.size > MOST_CELLS:
+        has_advice = problem.uses("below_safety_cost")  # It was solved as a plant.
+        if has_advice or not problem.uses("capacity") or problem.demand.size > MOST_CELLS:
             raise
         from lotwise.heuristics.plant.auto import best_plan
         from lotwise.heuristics.plant.misfit import remedies
@@ -103,5 +104,5 @@ DYNAMIC = Kind(
     baseline=summary.baseline,
     listings=summary.listings,
     sheets=grid.sheets,
-    doubts=lambda problem, plan, details: [],
+    doubts=lambda problem, plan, details: summary.fractions(problem, plan),
 )

@@ -9,6 +9,7 @@ from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.values import figure
 from lotwise.files.writing.columns import rows_of
 from lotwise.heuristics.dynamic.rules.scan import scan
+from lotwise.kinds.dynamic import why
 from lotwise.kinds.dynamic.grid import grid_listings
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing, counted, value_range
@@ -28,6 +29,18 @@ def totals(problem: DynamicProblem) -> dict[str, str]:
     }
     found = {name: figure(values.sum()) for name, values in sums.items()}
     return {"Periods": f"{problem.periods[0]} to {problem.periods[-1]}"} | found
+
+
+def fractions(problem: DynamicProblem, plan: LotPlan) -> list[str]:
+    """Things that were given in whole numbers are probably cases or pieces."""
+    parts = plan.sizes[plan.sizes % 1 > 0]
+    given = (problem.demand, problem.initial_inventory, problem.receipts)
+    if not len(parts) or any((table % 1).any() for table in given):
+        return []
+    return [
+        f"Some lots are not whole numbers, such as {parts[0]:,.2f}. If they must be, add "
+        "--whole-units."
+    ]
 
 
 def baseline(problem: DynamicProblem) -> tuple[str, LotPlan]:
@@ -58,4 +71,6 @@ def listings(problem: DynamicProblem, plan: LotPlan, details: Details, most: int
         ]
         header = ("Item", "Lots", "Lot size", "Opening stock")
         tables.insert(0, Listing("Items", header, rows, len(problem.items)))
-    return tables
+    changes_and_reasons = why.listings(problem, plan, details, most)
+    is_first = [each.title == "Changes" for each in changes_and_reasons]
+    return [*changes_and_reasons[: sum(is_first)], *tables, *changes_and_reasons[sum(is_first) :]]

@@ -7,6 +7,7 @@ from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import replay
 from lotwise.core.search import Outcome, Search
 from lotwise.files.plant import FORMAT
+from lotwise.files.plant.dated_runs import dated_columns
 from lotwise.kinds.dynamic import summary as dynamic
 from lotwise.kinds.kind import Kind, Solve
 from lotwise.kinds.plant import summary
@@ -52,5 +53,7 @@ PLANT = Kind(
     baseline=lambda problem: None,
     listings=summary.listings,
     sheets=summary.sheets,
-    doubts=lambda problem, plan, details: [],
+    own_columns=lambda problem, plan: problem.calendar and dated_columns(problem, plan),
+    extras=summary.dated_runs,
+    doubts=lambda problem, plan, details: dynamic.fractions(problem.base, plan),
 )

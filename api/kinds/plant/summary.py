@@ -10,12 +10,14 @@ from lotwise.core.errors import shortened
 from lotwise.core.plant.lots import Lots, hours, lots_of, made, setups_of
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import closing_stock
+from lotwise.core.plant.runs import run_rows
 from lotwise.core.values import Floats, figure
 from lotwise.files.formats import with_nulls
 from lotwise.files.writing.sheets import Sheet
-from lotwise.kinds.dynamic import grid
+from lotwise.kinds.dynamic import grid, why
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import SCREENFUL, Listing, counted
+from lotwise.kinds.plant import run_pages
 
 RUN_HEADER = ("Period", "Item", "Setup time", "Production time", "Quantity")
 
@@ -95,47 +97,25 @@ def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) 
     ]
     # A page that is pinned up must be whole. On a screen, the machines share the rows.
     each = most if most > SCREENFUL else max(most // len(problem.machines), 5)
-    pages = (_page(problem, lots, m, each) for m in range(len(problem.machines)))
-    return [*found, *pages]
+    rows = run_rows(problem, lots)
+    pages = (run_pages.page(problem, rows, machine, each) for machine in problem.machines)
+    return [*why.listings(problem, plan, details, most), *found, *pages]
 
 
-def _page(problem: PlantProblem, lots: Lots, m: int, most: int) -> Listing:
-    """One machine's lots. A run that goes on from an earlier period says so in each."""
-    setups = setups_of(problem, lots)
-    making = problem.unit_time[lots.routes] * lots.quantity
-    run_totals = np.bincount(setups.run, lots.quantity)[setups.run]
-    run_lots = np.bincount(setups.run)[setups.run]
-    own = np.flatnonzero(lots.machine == m)
-    has_long_runs = (run_lots[own] > 1).any()
-    rows = []
-    for n in own[:most].tolist():
-        row = [
-            problem.periods[lots.period[n]],
-            problem.items[lots.item[n]],
-            _hours(setups.time[n]) if setups.paid[n] else "goes on",
-            _hours(making[n]),
-            figure(lots.quantity[n]) if lots.quantity[n] else "setup only",
-        ]
-        if has_long_runs:
-            row.append(figure(run_totals[n]) if run_lots[n] > 1 else "")
-        rows.append(row)
-    machine = problem.machines[m]
-    header = [f"{machine}: period", "Item", "Setup", "Making", "Quantity"]
-    if has_long_runs:
-        header.append("Whole run")
-    return Listing(f"Lots on {machine}", header, rows, len(own), 2, own_page=True)
-
-
-def _hours(time: float) -> str:
-    return figure(round(time, 9)) if time else ""
+def dated_runs(problem: PlantProblem, plan: LotPlan) -> Details:
+    if problem.calendar is None:
+        return {}
+    return {"runs": list(map(run_pages.as_data, run_rows(problem, lots_of(problem, plan))))}
 
 
 def sheets(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:
     lots = lots_of(problem, plan)
     load = [[machine, name, *with_nulls(v)] for machine, name, v in _load(problem, lots)]
     runs = [(machine, *row) for machine, rows in _run_lists(problem, lots) for row in rows]
-    return {
+    found = {
         "Plan": grid.plan_sheet(problem.base, made(problem, lots)),
         "Load": Sheet([["machine", "measure", *problem.periods], *load], labels=2),
-        "Run lists": Sheet([("Machine", *RUN_HEADER), *runs], labels=1),
     }
+    if problem.calendar is None:  # Otherwise the sheet Schedule is the run list.
+        found["Run lists"] = Sheet([("Machine", *RUN_HEADER), *runs], labels=1)
+    return found | why.sheets(problem, plan, details)

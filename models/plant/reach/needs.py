@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import untouched_stock
-from lotwise.core.plant.problem import PlantProblem, least_stock
+from lotwise.core.dynamic.problem import safety_prices, untouched_stock
+from lotwise.core.plant.problem import PlantProblem, first_items, least_stock, still_to_make
 from lotwise.core.tolerances import ARITHMETIC, SLACK
 from lotwise.core.values import Floats
 
@@ -26,15 +26,33 @@ class Needs(NamedTuple):
         return np.diff(self.levels)
 
 
+class _Stock(NamedTuple):
+    """Of one item, by period."""
+
+    untouched: Floats
+    floor: Floats
+    holding_cost: Floats
+    backorder_cost: Floats
+    priced_stock: Floats  # A safety stock that may be used,
+    safety_price: Floats  # and what that costs.
+
+
 def all_needs(problem: PlantProblem, rounded: bool) -> list[Needs]:
     """`rounded` allows the levels to be whole multiples, where every lot of the item is one."""
     base = problem.base
     untouched = untouched_stock(base)
     floor = least_stock(problem)
-    backorder_cost = np.nan_to_num(base.backorder_cost, posinf=0)
     multiples = _common_multiples(problem) if rounded else np.zeros(len(problem.items))
-    by_item = zip(untouched, floor, base.holding_cost, backorder_cost, multiples)
-    return [_needs(*item) for item in by_item]
+    prices = safety_prices(base)
+    columns = (
+        untouched,
+        floor,
+        base.holding_cost,
+        np.nan_to_num(base.backorder_cost, posinf=0),
+        np.where(prices > 0, base.safety_stock, 0),
+        prices,
+    )
+    return [_needs(_Stock(*own), multiple) for *own, multiple in zip(*columns, multiples)]
 
 
 def _common_multiples(problem: PlantProblem) -> Floats:
@@ -45,30 +63,36 @@ def _common_multiples(problem: PlantProblem) -> Floats:
         least = multiples.min()
         if least and np.abs(multiples / least - np.round(multiples / least)).max() < ARITHMETIC:
             common[i] = least
+    common[np.array(first_items(problem))[still_to_make(problem) > 0]] = 0
     return common
 
 
-def _needs(
-    untouched: Floats, floor: Floats, holding_cost: Floats, backorder_cost: Floats, multiple: float
-) -> Needs:
+def _needs(item: _Stock, multiple: float) -> Needs:
     """Each period's cost bends only at a level, so it is linear within each need."""
-    may_wait = floor < 0
-    wanted = np.maximum(np.maximum(floor, 0) - untouched, 0)  # To have arrived by each period.
-    wanted[wanted < ARITHMETIC * np.abs(untouched).max()] = 0
-    just_below = wanted
+    untouched = item.untouched
+    may_wait = item.floor < 0
+    # To have arrived by each period: for the floor, and then for a safety stock that has a price.
+    aims = np.maximum([np.maximum(item.floor, 0), item.priced_stock] - untouched, 0)
+    aims[aims < ARITHMETIC * np.abs(untouched).max()] = 0
+    is_priced = item.safety_price > 0
+    aims[1, ~is_priced] = 0
+    just_below = aims
     is_rounded = False
     if multiple:
-        count = wanted / multiple
+        count = aims / multiple
         is_rounded = bool(np.abs(count - np.round(count)).max() > SLACK)
     if is_rounded:
         # A plan that works may be short by rounding, and must not be sent for another pallet.
-        noise = SLACK * (1 + (np.abs(untouched).max() + wanted.max()) / multiple)
+        noise = SLACK * (1 + (np.abs(untouched).max() + aims.max()) / multiple)
         just_below = np.floor(count + noise) * multiple
-        wanted = np.ceil(count - noise) * multiple
-    levels = np.unique(np.concatenate([[0.0], wanted, just_below[may_wait]]))
+        aims = np.ceil(count - noise) * multiple
+    wanted = aims[0]
+    bends = [[0.0], aims.ravel(), just_below[0, may_wait], just_below[1]]
+    levels = np.unique(np.concatenate(bends))
 
     stock = untouched + levels[:, None]
-    money = np.maximum(holding_cost * stock, -backorder_cost * stock)
+    money = np.maximum(item.holding_cost * stock, -item.backorder_cost * stock)
+    money += item.safety_price * np.maximum(item.priced_stock - stock, 0)
     added = np.pad(np.diff(money, axis=0), ((0, 0), (0, 1)))
     costs = np.cumsum(added[:, ::-1], axis=1)[:, ::-1]
     is_due = levels[1:, None] <= np.where(may_wait, 0, wanted)

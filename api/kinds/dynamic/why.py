@@ -1,0 +1,126 @@
+"""The tables that say why each lot is made, and which lots have changed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.plant.lots import in_order, lots_of
+from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
+from lotwise.core.plant.reasons import reasons
+from lotwise.core.values import figure, money
+from lotwise.files.writing.sheets import Sheet
+from lotwise.kinds.kind import Details
+from lotwise.kinds.listing import SCREENFUL, Listing, counted
+
+MOST_EXPLAINED = 5000  # Lots in a workbook. Each takes about a millisecond.
+MOST_CELLS_SHOWN = 50_000  # Items times periods, beyond which only `explain` gives the reasons.
+CHANGES = ("machine", "item", "period", "was", "now")
+
+
+def explanations(problem: Any, plan: LotPlan) -> Iterator[dict[str, Any]]:
+    if isinstance(problem, PlantProblem):
+        plant = problem
+        lots = lots_of(plant, plan)
+    elif problem.demand.size > MOST_CELLS:
+        return
+    else:
+        plant = PlantProblem(problem)
+        made = plan.quantities(problem)
+        items, periods = made.nonzero()
+        lots = in_order(plant, 0 * items, items, periods, made[items, periods])
+    for m, i, t, quantity, (serves, why) in zip(*(c.tolist() for c in lots), reasons(plant, lots)):
+        if quantity:
+            machine = plant.machines[m] if plant is problem else None
+            lot = {"item": plant.items[i], "machine": machine, "period": plant.periods[t]}
+            yield lot | {"quantity": quantity, "serves": serves, "why": why}
+
+
+def _is_explained(problem: Any) -> bool:
+    return len(problem.items) * len(problem.periods) <= MOST_CELLS_SHOWN
+
+
+def _keys(problem: Any) -> list[str]:
+    """Those that tell its lots apart."""
+    has_several = {
+        "machine": len(getattr(problem, "machines", ())) > 1,
+        "item": len(problem.items) > 1,
+    }
+    return [key for key in ("machine", "item", "period") if has_several.get(key, True)]
+
+
+def _served(serves: Mapping[str, float]) -> str:
+    if len(serves) == 1:
+        return next(iter(serves))
+    return ", ".join(f"{period} ({figure(quantity)})" for period, quantity in serves.items())
+
+
+def change_listing(problem: Any, changes: Sequence[Mapping[str, Any]], most: int) -> Listing:
+    keys = _keys(problem)
+    header = [*(key.capitalize() for key in keys), "Was", "Now"]
+    rows = [
+        [*(change[key] or "" for key in keys), figure(change["was"]), figure(change["now"])]
+        for change in changes[:most]
+    ]
+    return Listing("Changes", header, rows, len(changes), len(keys))
+
+
+def _reason_rows(problem: Any, plan: LotPlan, most: int) -> Iterator[tuple[Any, ...]]:
+    """The keys of each lot, its quantity, what it serves, and why."""
+    for lot in islice(explanations(problem, plan), most):
+        keys = (lot[key] for key in _keys(problem))
+        yield *keys, lot["quantity"], _served(lot["serves"]), "; ".join(lot["why"])
+
+
+def listings(problem: Any, plan: LotPlan, details: Details, most: int) -> list[Listing]:
+    found = []
+    if details.get("changes"):
+        found.append(change_listing(problem, details["changes"], most))
+    if most > SCREENFUL and _is_explained(problem):
+        rows = [
+            [*keys, figure(quantity), serves, why]
+            for *keys, quantity, serves, why in _reason_rows(problem, plan, most)
+        ]
+        header = [*(key.capitalize() for key in _keys(problem)), "Quantity", "Serves", "Why"]
+        found.append(Listing("Why this lot?", header, rows, len(plan.sizes), len(header)))
+    return found
+
+
+def sheets(problem: Any, plan: LotPlan, details: Details) -> dict[str, Sheet]:
+    keys = _keys(problem)
+    found = {}
+    if "changes" in details:
+        names = [*keys, "was", "now"]
+        changes = [[change[name] for name in names] for change in details["changes"]]
+        found["Changes"] = Sheet([names, *changes])
+    if _is_explained(problem):
+        header = [*keys, "lot of", "serves", "why"]
+        found["Why"] = Sheet([header, *_reason_rows(problem, plan, MOST_EXPLAINED)])
+    return found
+
+
+def change_facts(cost: float, details: Details) -> dict[str, str]:
+    if "old_lots" not in details:
+        return {}
+    changes: Sequence[Mapping[str, Any]] = details["changes"]
+    altered = sum(1 for change in changes if change["was"])
+    text = (
+        f"{details['old_lots'] - altered:,} of the {counted(details['old_lots'], 'old lot')} stay"
+    )
+    if len(changes) > altered:
+        text += f", and {counted(len(changes) - altered, 'lot')} added"
+    if details["frozen"]:
+        text += f"; {counted(details['frozen'], 'period')} frozen"
+    extra = cost - details["cheapest"]
+    if extra > 1e-6 * cost:
+        text += f". That costs {money(extra)} more than the cheapest plan found"
+    return {"Changes": text}
+
+
+def change_lines(details: Details) -> list[str]:
+    """For outputs that have room for nothing but lines of text."""
+    return [
+        f"{change['item']}{' on ' + change['machine'] if change['machine'] else ''} in period "
+        f"{change['period']} was {figure(change['was'])} and is now {figure(change['now'])}"
+        for change in details.get("changes", ())
+    ]

@@ -1,0 +1,222 @@
+"""`replan`: a new plan that keeps the frozen periods, and changes little after them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from lotwise.core.dynamic.changes import changes_between, quantities_of
+from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.problem import DynamicProblem, stock_ceiling
+from lotwise.core.dynamic.replay import overstock
+from lotwise.core.errors import InfeasibleError, InputError, UndecidedError, shortened
+from lotwise.core.interrupts import ctrl_c_ends_the_time
+from lotwise.core.options import Amount, Positive, Seed, checked
+from lotwise.core.plant.advancing import after, free_after, joined, without_machines
+from lotwise.core.plant.lots import Lots, in_order, lots_of, made, plan_of
+from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.replay import closing_stock, price
+from lotwise.core.result import Result
+from lotwise.core.search import Outcome, Progress, Search
+from lotwise.inputs.loading import load
+from lotwise.kinds.table import kind_of
+from lotwise.methods import find_method
+from lotwise.models import solver_choice
+from lotwise.planning.job import Job
+from lotwise.planning.last_plan import LastPlan, last_plan
+from lotwise.planning.solving import solve
+
+CHEAPEST_SHARE = 0.4  # Of the time, to find the cheapest plan.
+BOUND_SHARE = 0.1  # Kept back for a bound on the plans that have no frozen periods.
+AMONG = "the plans that keep the frozen periods"
+MOST_REASONS = 5
+SHORTEST_SECONDS = 0.001  # A time limit must be above 0.
+WithoutUpperLimit = Annotated[int, (0, 10**9)]
+
+
+def replan(
+    problem: Any,
+    plan: Any,
+    freeze: int = 0,
+    within: float = 0.02,
+    *,
+    method: str | Callable[..., Any] = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Progress], None] | None = None,
+    solver: Any = None,
+    **options: Any,
+) -> Result:
+    """Plan again from an old plan, and change as few of its lots as will do.
+
+    The result's `details["changes"]` lists the `item`, `machine` and `period` of each lot that
+    changes, with what it `was` and what it is `now`. Periods after the old plan's last lot are new,
+    and do not count. Old lots before the problem's first period are past. Those of a run that goes
+    on count toward its minimum and its multiple, and those still on their way are receipts.
+
+    Args:
+        problem: A dynamic problem or a plant as it is today, or anything that `load` accepts.
+        plan: The old plan: a result, a schedule, a table of lots, or a file with one of these.
+        freeze: In so many periods at the start, the old lots and their order stay exactly.
+        within: How much dearer than the cheapest plan found it may be, as a fraction.
+        method: The method that looks for that cheapest plan, as in `solve`.
+        time_limit: Seconds in all, by default those of `solve`.
+        seed: The seed of the random numbers.
+        on_progress: Called with the seconds, the iteration and the cost of each improvement.
+        solver: In place of HiGHS, as in `solve`.
+        **options: The method's own options.
+
+    Raises:
+        InfeasibleError: No plan exists, or none that keeps the frozen periods.
+    """
+    problem = load(problem)
+    if not isinstance(problem, DynamicProblem | PlantProblem):
+        raise InputError("replan is for dynamic problems and plants. A wheel has rollout.")
+    frozen = min(checked("freeze", freeze, WithoutUpperLimit), len(problem.periods))
+    row = replace(find_method("auto", problem.kind), name="replan")
+    if time_limit is None:
+        time_limit = math.inf if "iterations" in options else row.time_limit
+    else:
+        time_limit = checked("time_limit", time_limit, Positive)
+    with solver_choice.using(solver), ctrl_c_ends_the_time():
+        search = Search(time_limit, checked("seed", seed, Seed), on_progress)
+        search.logged = search
+        old = last_plan(problem, plan)
+        work = _Replanning(old, frozen, checked("within", within, Amount), method, options)
+        return Job(old.problem, old.problem, row, work.run).result(search)
+
+
+@dataclass
+class _Replanning:
+    """The periods after the frozen ones are a problem of their own, which is called the rest."""
+
+    old: LastPlan
+    freeze: int
+    within: float
+    method: Any
+    options: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        problem = self.old.problem
+        self.plant = problem if isinstance(problem, PlantProblem) else PlantProblem(problem)
+
+    def run(self, search: Search) -> Outcome:
+        from lotwise.heuristics.plant.steady import Steady
+
+        plant = self.plant
+        lots = _with_true_numbers(plant, lots_of(plant, LotPlan(self.old.kept)))
+        frozen = self._checked(lots.where(lots.period < self.freeze))
+        if self.freeze == len(plant.periods):
+            cost = price(plant, frozen)
+            return self._outcome(frozen, cost, cost, is_fewest=True)
+        rest = after(plant, frozen, self.freeze)
+        later = _makeable(rest, lots.where(lots.period >= self.freeze), self.freeze)
+        found = self._cheapest(rest, later, search)
+        assert isinstance(found.schedule, LotPlan)
+        cheapest = lots_of(rest, found.schedule)
+        whole = joined(plant, frozen, cheapest, self.freeze)
+        spent = price(plant, whole) - found.cost
+        search.record(found.cost + spent, lambda: self._plan(whole))
+
+        steady = Steady(rest, later, max(self.old.counted - self.freeze, 0), self.within, spent)
+        stage = search.share(1 - BOUND_SHARE if self.freeze else 1)
+        steady.improve(
+            cheapest, stage, self.options.get("iterations") and int(self.options["iterations"])
+        )
+        if not steady.candidates:  # It works for one machine, but only just, and not as a plant.
+            return self._outcome(whole, found.cost + spent, found.lower_bound + spent, False)
+        best = joined(plant, frozen, steady.best.lots, self.freeze)
+        is_fewest = steady.is_settled
+        return self._outcome(
+            best, steady.cheapest.cost + spent, found.lower_bound + spent, is_fewest
+        )
+
+    def _checked(self, frozen: Lots) -> Lots:
+        """The frozen lots, once it is sure that they break no limit by themselves."""
+        if not self.freeze:
+            return frozen
+        plant = self.plant
+        free, finished = free_after(plant, frozen, self.freeze)
+        verdict = kind_of(plant).verify(free, plan_of(free, finished), None)
+        faults = list(verdict.reasons)
+        if isinstance(verdict.schedule, LotPlan) and verdict.feasible:
+            true = lots_of(plant, verdict.schedule)
+            frozen = true.where(true.period < self.freeze)
+            stock, error = closing_stock(plant, frozen)
+            faults = [
+                f"{plant.base.place(i, t).capitalize()}: {overstock(plant.base, i, t, stock[i, t])}"
+                for i, t in np.argwhere(stock - error > stock_ceiling(plant.base)).tolist()
+            ]
+        if faults:
+            raise InfeasibleError(
+                f"The lots that are frozen do not work. "
+                f"{' '.join(shortened(faults, MOST_REASONS))} Freeze fewer periods."
+            )
+        return frozen
+
+    def _cheapest(self, rest: PlantProblem, later: Lots, search: Search) -> Result:
+        is_plant = isinstance(self.old.problem, PlantProblem)
+        problem = rest if is_plant else without_machines(rest)
+        start = (
+            plan_of(rest, later)
+            if is_plant
+            else LotPlan.from_quantities(rest.base, made(rest, later))
+        )
+        seconds = CHEAPEST_SHARE * search.remaining
+        limit = max(seconds, SHORTEST_SECONDS) if seconds < math.inf else None
+        options = dict(self.options)
+        if not is_plant:
+            options.pop("iterations", None)  # Its exact methods have none, but the later stages do.
+        before = search.elapsed
+        try:
+            found = solve(
+                problem,
+                self.method,
+                time_limit=limit,
+                seed=search.seed,
+                start_from=start,
+                **options,
+            )
+        except (InfeasibleError, UndecidedError) as error:
+            if not self.freeze:
+                raise
+            reason = str(error).partition("\nIgnored:")[0].partition("\nAssumed:")[0]
+            periods = "period is" if self.freeze == 1 else f"{self.freeze} periods are"
+            raise type(error)(f"The first {periods} frozen. For the rest: {reason}") from None
+        search.refund(max(search.elapsed - before - max(found.seconds, seconds), 0))  # Compiling.
+        return found
+
+    def _plan(self, lots: Lots) -> LotPlan:
+        if isinstance(self.old.problem, PlantProblem):
+            return plan_of(self.plant, lots)
+        return LotPlan.from_quantities(self.old.problem, made(self.plant, lots))
+
+    def _outcome(self, lots: Lots, cheapest: float, bound: float, is_fewest: bool) -> Outcome:
+        old = self.old
+        plan = self._plan(lots)
+        changes = changes_between(old.lots, plan.lots, self.plant.periods[: old.counted])
+        details = {
+            "changes": changes,
+            "old_lots": len(quantities_of(old.lots)),
+            "frozen": self.freeze,
+            "cheapest": float(cheapest),
+            "fewest_is_proven": bool(is_fewest),
+        }
+        among = AMONG if self.freeze else None
+        return Outcome(plan, among, float(bound), details=details, notes=tuple(old.notes))
+
+
+def _with_true_numbers(plant: PlantProblem, lots: Lots) -> Lots:
+    """A plan that was typed with a few decimals gets the nearest numbers that work, if any do."""
+    verdict = kind_of(plant).verify(plant, plan_of(plant, lots), None)
+    works = verdict.feasible and isinstance(verdict.schedule, LotPlan)
+    return lots_of(plant, verdict.schedule) if works else lots  # type: ignore[arg-type]
+
+
+def _makeable(rest: PlantProblem, lots: Lots, first: int) -> Lots:
+    """In the periods of the rest, and without those whose route is gone."""
+    lots = lots._replace(period=lots.period - first)
+    lots = lots.where(rest.routes[lots.machine, lots.item])
+    return in_order(rest, *lots)

@@ -1,0 +1,97 @@
+"""A plant as it stands once the lots of its first periods are made."""
+
+import math
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from lotwise.core.dynamic.problem import DynamicProblem, arrivals, stock_ceiling, with_plain_limits
+from lotwise.core.plant.lots import Lots, in_order, made, setups_of
+from lotwise.core.plant.problem import (
+    BY_MACHINE,
+    BY_ROUTE,
+    PlantProblem,
+    first_items,
+    still_to_make,
+)
+from lotwise.core.plant.replay import closing_stock
+
+BY_PERIOD = (*BY_ROUTE, *BY_MACHINE, "warehouse_capacity")
+
+
+def after(problem: PlantProblem, lots: Lots, count: int) -> PlantProblem:
+    """The periods after the first `count`, which hold all these lots."""
+    if not count:
+        return problem
+    base = with_plain_limits(problem.base)
+    coming = base.receipts + arrivals(base, made(problem, lots))
+    rest = base.replace(max_inventory=stock_ceiling(base), receipts=coming)
+    rest = rest.subset(periods=slice(count, None))
+    rest = rest.replace(initial_inventory=closing_stock(problem, lots)[0][:, count - 1])
+    own = {each.name: getattr(problem, each.name) for each in fields(problem)}
+    own |= {column: own[column][..., count:] for column in BY_PERIOD}
+    own.update(base=rest, calendar=None, **runs_under_way(problem, lots))
+    return PlantProblem(**own)
+
+
+def runs_under_way(problem: PlantProblem, lots: Lots) -> dict[str, Any]:
+    """The `initial_item` and the `made_so_far` with which these lots leave the machines."""
+    items = dict(problem.initial_item)
+    so_far = dict(problem.made_so_far)
+    setups = setups_of(problem, lots)
+    for m in np.unique(lots.machine).tolist() if problem.carry_over else ():
+        machine = problem.machines[m]
+        last = np.flatnonzero(lots.machine == m)[-1]
+        in_run = setups.run == setups.run[last]
+        i = lots.item[last]
+        earlier = 0.0
+        if not setups.paid[in_run].any():
+            earlier = so_far.get(machine, _least_run(problem, m, i))
+        items[machine] = problem.items[i]
+        so_far[machine] = earlier + float(lots.quantity[in_run].sum())
+    return {"initial_item": items, "made_so_far": so_far}
+
+
+def _least_run(problem: PlantProblem, m: int, i: int) -> float:
+    step = problem.lot_multiple[m, i, 0]
+    least = problem.min_lot[m, i, 0]
+    return float(math.ceil(least / step) * step if step else least)
+
+
+def free_after(problem: PlantProblem, lots: Lots, count: int) -> tuple[PlantProblem, Lots]:
+    """A plant and a plan that work if these lots keep every limit of the first `count` periods.
+
+    The later periods have no limits, and each run that is under way is finished in them.
+    """
+    if count == len(problem.periods):
+        return problem, lots
+    is_later = np.arange(len(problem.periods)) >= count
+    base = problem.base
+    free = problem.replace(
+        capacity=np.where(is_later, np.inf, problem.capacity),
+        warehouse_capacity=np.where(is_later, np.inf, problem.warehouse_capacity),
+        max_inventory=np.where(is_later, np.inf, with_plain_limits(base).max_inventory),
+        shelf_life=np.inf,
+        safety_stock=np.where(is_later, 0, base.safety_stock),
+        backorder_cost=np.where(is_later, 0, base.backorder_cost),
+        allow_final_backlog=True,
+    )
+    going_on = problem.replace(**runs_under_way(problem, lots))
+    owed = still_to_make(going_on)
+    machines = np.flatnonzero(owed)
+    items = np.array(first_items(going_on))[machines]
+    finishing = (machines, items, np.full(len(machines), count), owed[machines])
+    return free, in_order(problem, *map(np.append, lots, finishing))
+
+
+def joined(problem: PlantProblem, first: Lots, rest: Lots, count: int) -> Lots:
+    """`rest` is a plan for the periods after the first `count`."""
+    later = rest._replace(period=rest.period + count)
+    return in_order(problem, *map(np.append, first, later))
+
+
+def without_machines(problem: PlantProblem) -> DynamicProblem:
+    """The dynamic problem from which such a plant of one machine was made."""
+    columns = {column: getattr(problem, column)[0] for column in (*BY_ROUTE, "capacity")}
+    return problem.base.replace(**columns)
