@@ -16,6 +16,7 @@ import reading
 import run_lists
 import time_limits
 import varying_lots
+import weekly
 import wheels
 from harness import NoData
 
@@ -44,6 +45,8 @@ BENCHMARKS = {
         plants.full_plants,
         plants.one_machine,
         plants.generated_plants,
+        weekly.small_changes,
+        weekly.ten_weeks,
         own_solvers.interior_point,
         own_solvers.fractions,
         own_solvers.first_order,

@@ -171,22 +171,60 @@ def _stock_cost(problem, t, stock):
     return cost
 
 
+def _as_frozen(problem, m, t, run, lots):
+    """Like `_shifts`, but the machine makes just these lots, of an item and a quantity, in turn."""
+    made, cost, hours = [0] * len(problem.items), 0.0, 0.0
+    for item, quantity in lots:
+        if item != run[0] or not problem.carry_over:
+            if not _may_end(problem, m, t, run):
+                return []
+            cost += problem.setup_cost[m, item, t]
+            hours += problem.setup_time[m, item, t]
+            if run[0] is not None and problem.changeover_cost is not None:
+                cost += problem.changeover_cost[m, run[0], item]
+                hours += problem.changeover_time[m, run[0], item]
+            run = (item, 0, False)
+        run = (item, run[1] + quantity, run[2])
+        made[item] += quantity
+        hours += quantity
+        cost += problem.unit_cost[m, item, t] * quantity
+    overtime = max(hours - problem.capacity[m, t], 0)
+    ends = not problem.carry_over or t == len(problem.periods) - 1
+    if overtime > problem.max_overtime[m, t] or (ends and not _may_end(problem, m, t, run)):
+        return []
+    key = tuple(made), (None, 0, False) if ends else run
+    return [(key, cost + problem.overtime_cost[m, t] * overtime)]
+
+
 def brute_force(problem):
     """Infinite if there is no plan."""
+    return min(costs_by_changes(problem, []).values(), default=math.inf)
+
+
+def costs_by_changes(problem, old, freeze=0):
+    """The least cost for each number of changes to the `old` machines, items, periods and lots."""
     base, size = problem.base, len(problem.items)
+    was = np.zeros(problem.unit_time.shape, int)
+    for m, i, t, quantity in old:
+        was[m, i, t] += quantity
+    counted = max((t + 1 for _, _, t, quantity in old if quantity), default=0)
     firsts = (problem.initial_item.get(machine) for machine in problem.machines)
     so_far = [problem.made_so_far.get(machine) for machine in problem.machines]
     runs = tuple(
         (None if name is None else problem.items.index(name), made or 0, made is None)
         for name, made in zip(firsts, so_far)
     )
-    states = {(tuple(base.initial_inventory.tolist()), (0,) * size, runs): 0.0}
+    states = {(tuple(base.initial_inventory.tolist()), (0,) * size, runs, 0): 0.0}
     for t in range(len(problem.periods)):
         following, shifts, held = {}, {}, {}
         change, delayed = (base.receipts - base.demand)[:, t].tolist(), base.lead_time.tolist()
-        for (stock, coming, runs), spent in states.items():
+        before = was[:, :, t].tolist() if t < counted else []
+        for (stock, coming, runs, changes), spent in states.items():
             for m, run in enumerate(runs):
-                if (m, run) not in shifts:
+                if (m, run) not in shifts and t < freeze:
+                    own = [(i, quantity) for k, i, u, quantity in old if (k, u) == (m, t)]
+                    shifts[m, run] = _as_frozen(problem, m, t, run, own)
+                elif (m, run) not in shifts:
                     shifts[m, run] = _shifts(problem, m, t, run)
             for choice in itertools.product(*(shifts[each] for each in enumerate(runs))):
                 made = [sum(each) for each in zip(*(key[0] for key, _ in choice))]
@@ -198,8 +236,14 @@ def brute_force(problem):
                     held[after] = _stock_cost(problem, t, after)
                 cost = spent + held[after] + sum(cost for _, cost in choice)
                 on_the_way = tuple(n * lead for n, lead in zip(made, delayed))
-                key = after, on_the_way, tuple(key[1] for key, _ in choice)
+                more = sum(
+                    a != b for (key, _), row in zip(choice, before) for a, b in zip(key[0], row)
+                )
+                key = after, on_the_way, tuple(key[1] for key, _ in choice), changes + more
                 if cost < following.get(key, math.inf):
                     following[key] = cost
         states = following
-    return min(states.values(), default=math.inf)
+    least = {}
+    for (*_, changes), cost in states.items():
+        least[changes] = min(cost, least.get(changes, math.inf))
+    return least

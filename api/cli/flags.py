@@ -28,6 +28,9 @@ MethodName = Annotated[
 SolverName = Annotated[
     str | None, Option(metavar="NAME", help="A solver that Pyomo knows. [default: HiGHS]")
 ]
+ScenarioFile = Annotated[
+    str | None, Option(metavar="FILE", help="Values that override the problem's, as in what-if.")
+]
 MethodOptions = Annotated[
     list[str] | None,
     Option("--option", "-o", metavar="NAME=VALUE", help="An option of the method."),
@@ -128,14 +131,24 @@ def _reading(
     return given | parsed | {"columns": headers}
 
 
-def load(source: str, reading: dict[str, Any], calendar: dict[str, Any] | None = None) -> Any:
+def load(
+    source: str,
+    reading: dict[str, Any],
+    calendar: dict[str, Any] | None = None,
+    scenario: str | None = None,
+) -> Any:
     import lotwise
 
-    keywords = {name: value for name, value in reading.items() if name != "more"}
-    dated: dict[str, Any] = {
-        name: (calendar or {}).get(name) for name in ("start", "shifts", "closed", "time_zone")
-    }
-    return lotwise.load(source, *reading["more"] or (), **keywords, **dated)
+    problem = lotwise.load(source, *reading["more"] or (), **load_keywords(reading, calendar))
+    if scenario is None:
+        return problem
+    from lotwise.inputs.scenarios import load_scenario
+
+    return load_scenario(problem, scenario, **load_keywords(reading, calendar))
+
+
+def load_keywords(reading: dict[str, Any], calendar: dict[str, Any] | None) -> dict[str, Any]:
+    return {name: value for name, value in reading.items() if name != "more"} | (calendar or {})
 
 
 def _calendar(

@@ -32,6 +32,7 @@ def solve(
     start_from: Annotated[
         str | None, Option(metavar="FILE", help="A plan to set out from. The answer is no dearer.")
     ] = None,
+    scenario: flags.ScenarioFile = None,
     solver: flags.SolverName = None,
     as_json: flags.Json = False,
     outputs: flags.Outputs = None,
@@ -43,10 +44,10 @@ def solve(
     from lotwise.core.values import money
     from lotwise.views.terminal import progress_line
 
-    check_outputs(outputs, source, start_from, *reading["more"] or ())
+    check_outputs(outputs, source, start_from, scenario, *reading["more"] or ())
     if source == start_from == "-":
         raise InputError("Standard input can hold the problem or the start, not both.")
-    problem = flags.load(source, reading, calendar)
+    problem = flags.load(source, reading, calendar, scenario)
     if problem.kind == "cyclic" and (calendar["start"] or calendar["closed"]):
         raise InputError("A wheel has no dates. `lotwise rollout` sets it against a calendar.")
     settings = flags.method_options(options)
@@ -101,6 +102,7 @@ def verify(
     schedule_sheet: Annotated[
         str | None, Option(metavar="NAME", help="The sheet that holds the schedule.")
     ] = None,
+    scenario: flags.ScenarioFile = None,
     as_json: flags.Json = False,
     outputs: flags.Outputs = None,
 ) -> None:
@@ -110,11 +112,11 @@ def verify(
     """
     from lotwise.kinds.table import kind_of
 
-    check_outputs(outputs, source, schedule, *reading["more"] or ())
+    check_outputs(outputs, source, schedule, scenario, *reading["more"] or ())
     if source == schedule == "-":
         raise InputError("Standard input can hold the problem or the schedule, not both.")
     for_schedule = _schedule_flags(reading) | {"sheet": schedule_sheet}
-    problem = flags.load(source, reading, calendar)
+    problem = flags.load(source, reading, calendar, scenario)
     if problem.kind == "cyclic":  # A plant has its calendar by now.
         placing |= calendar
     for_schedule["once"] = any(placing.values())

@@ -24,6 +24,7 @@ def replan(
     within: Annotated[
         float, Option(metavar="X", help="How much dearer than the cheapest it may be.")
     ] = 0.02,
+    scenario: flags.ScenarioFile = None,
     method: flags.MethodName = "auto",
     options: flags.MethodOptions = None,
     time_limit: flags.TimeLimit = None,
@@ -35,10 +36,10 @@ def replan(
     """Plan again from last week's plan, with as few changes as will do."""
     from lotwise.views.terminal import progress_line
 
-    check_outputs(outputs, source, plan, *reading["more"] or ())
+    check_outputs(outputs, source, plan, scenario, *reading["more"] or ())
     if source == plan == "-":
         raise InputError("Standard input can hold the problem or the plan, not both.")
-    problem = flags.load(source, reading, calendar)
+    problem = flags.load(source, reading, calendar, scenario)
     with progress_line("Planning again"):
         result = lotwise.replan(
             problem,
@@ -92,7 +93,7 @@ def what_if(
     problem = flags.load(source, reading, calendar)
     stems = [Path(path).resolve().stem for path in scenarios]
     names = stems if len(set(stems)) == len(stems) else scenarios
-    keywords = {name: value for name, value in reading.items() if name != "more"} | calendar
+    keywords = flags.load_keywords(reading, calendar)
     problems = {
         name: load_scenario(problem, path, **keywords) for name, path in zip(names, scenarios)
     }

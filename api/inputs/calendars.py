@@ -56,6 +56,21 @@ def with_calendar(
     return problem.replace(calendar=calendar, assumed=assumed, capacity_unit=unit or "hour", **cuts)
 
 
+def with_longer_hours_noted(problem: Any) -> Any:
+    """A scenario may give a machine more hours than its shifts have."""
+    calendar = getattr(problem, "calendar", None)
+    for m, machine in enumerate(problem.machines) if calendar else ():
+        hours = problem.capacity[m] * HOURS.get(problem.base.capacity_unit, 1)
+        in_shifts = np.array([each.in_shifts for each in problem.calendar.working_times(machine)])
+        if (hours > in_shifts * (1 + SLACK)).any():
+            note = (
+                f"The scenario gives {machine!r} more hours than its shifts have. They are dated "
+                "straight after the period's last shift; --shifts would put them on another day."
+            )
+            problem = problem.replace(assumed=(*problem.assumed, note))
+    return problem
+
+
 def _by_machine(problem: PlantProblem, shifts: Any, notes: list[str]) -> dict[str, tuple[str, ...]]:
     """A shift may be for one machine, as in "Line 1=Sat 06:00-14:00". It then has only its own."""
     index = label_index(problem.machines)

@@ -11,15 +11,16 @@ from lotwise.core.plant.problem import BY_MACHINE, BY_ROUTE, CHANGEOVERS, PlantP
 from lotwise.core.result import Problem
 from lotwise.files.reading.settings import Settings
 from lotwise.files.sources import read_scenario
+from lotwise.inputs.calendars import with_longer_hours_noted
 from lotwise.inputs.loading import load, settings_of, with_saved_flags
 from lotwise.kinds.table import FORMATS
 
 
 def load_scenario(problem: Any, source: Any, **reading: Any) -> Any:
     """The problem as the scenario has it. `reading` is as for `load`."""
+    if "cyclic" in (problem.kind, source.kind if isinstance(source, Problem) else None):
+        raise InputError("Scenarios are for dynamic problems and plants.")
     if isinstance(source, Problem):
-        if source.kind == "cyclic":
-            raise InputError("A scenario must be a dynamic problem or a plant.")
         return source
     with suppress(LotwiseError), warnings.catch_warnings(action="ignore", category=InputWarning):
         whole = load(source, **reading)
@@ -28,7 +29,7 @@ def load_scenario(problem: Any, source: Any, **reading: Any) -> Any:
     if reading.get("reading"):
         reading = with_saved_flags({"more": (), **reading}, reading["reading"])
     known = {name: value for name, value in reading.items() if name in Settings.__annotations__}
-    return read_scenario(source, problem, FORMATS, settings_of(known))
+    return with_longer_hours_noted(read_scenario(source, problem, FORMATS, settings_of(known)))
 
 
 def _is_whole_copy(copy: Any, problem: Any) -> bool:

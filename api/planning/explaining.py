@@ -21,4 +21,4 @@ def explain(result: Result) -> list[dict[str, Any]]:
     """
     if not isinstance(result, Result) or not isinstance(result.schedule, LotPlan):
         raise InputError("explain takes the result of a dynamic problem or a plant.")
-    return list(explanations(problem_of(result), result.schedule))
+    return list(explanations(problem_of(result), result.schedule, result.details))

@@ -200,6 +200,7 @@ class _Replanning:
         details = {
             "changes": changes,
             "old_lots": len(quantities_of(old.lots)),
+            "old_periods": old.counted,
             "frozen": self.freeze,
             "cheapest": float(cheapest),
             "fewest_is_proven": bool(is_fewest),

@@ -43,7 +43,7 @@ def plant_view(problem: PlantProblem, plan: LotPlan) -> dict[str, Any]:
                 "name": machine,
                 "load": _load(problem, m, used[m]),
                 "lanes": _lanes(problem, lots, [row for row in rows if row.machine == machine]),
-                "runs": run_pages.page(problem, rows, machine, len(rows)),
+                "runs": run_pages.page(problem, rows, machine),
             }
             for m, machine in enumerate(problem.machines)
         ],

@@ -57,7 +57,9 @@ def _gap(result: Result) -> dict[str, str]:
     found = {"Lower bound": f"{money(result.lower_bound)}: no schedule can cost less"}
     if result.gap is not None:
         found["Gap"] = f"{result.gap:.2%}: the cost is at most this far above the best possible"
-        if result.gap >= WIDE_GAP:
+        if result.details.get("frozen"):
+            found["Gap"] += ", if no period were frozen"
+        elif result.gap >= WIDE_GAP:
             found["Gap"] += f". {WIDE_GAP_WORDS}"
     return found
 

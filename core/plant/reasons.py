@@ -6,7 +6,7 @@ that nothing needs yet are moved.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +32,11 @@ class Reasons(NamedTuple):
     why: list[str]
 
 
-def reasons(problem: PlantProblem, lots: Lots) -> Iterator[Reasons]:
-    """For each lot in turn. Stock is used first in, first out, and today's stock before any lot."""
+def reasons(problem: PlantProblem, lots: Lots, otherwise: Sequence[str]) -> Iterator[Reasons]:
+    """For each lot in turn. Stock is used first in, first out, and today's stock before any lot.
+
+    `otherwise` has each lot's reason where the plan itself shows none, or "".
+    """
     base = problem.base
     untouched = untouched_stock(base)
     used = np.maximum.accumulate(np.maximum(-untouched, 0), axis=1)
@@ -46,7 +49,8 @@ def reasons(problem: PlantProblem, lots: Lots) -> Iterator[Reasons]:
         labels = (*problem.periods, SAFETY_STOCK, LEFT_OVER)
         serves = {labels[t]: float(amounts[t]) for t in np.flatnonzero(amounts > noise)}
         needs = np.diff(np.clip(np.append(needed[i], math.inf) - level, 0, quantity), prepend=0)
-        yield Reasons(serves, _Lot(problem, lots, n).why(np.where(needs > noise, needs, 0)))
+        needs[needs <= noise] = 0
+        yield Reasons(serves, _Lot(problem, lots, n).why(needs, otherwise[n]))
 
 
 def _levels(problem: PlantProblem, lots: Lots) -> Floats:
@@ -69,19 +73,18 @@ class _Lot:
         self.n = n - int((lots.machine < self.m).sum())
         self.lead_time = int(problem.base.lead_time[self.i])
 
-    def why(self, needs: Floats) -> list[str]:
+    def why(self, needs: Floats, otherwise: str) -> list[str]:
         """`needs` has the part of the lot that each period needs, and last what none needs."""
         found = []
         if needs[-1]:
-            rules = self._broken_rules(self._moved(needs[-1], None))
+            rules = self._broken_rules(self._moved(needs[-1], None)) or otherwise
             found += [f"{figure(needs[-1])} more than is needed: {rules}"] if rules else []
-        later = (
-            self.t + self.lead_time + 1 + np.flatnonzero(needs[self.t + self.lead_time + 1 : -1])
-        )
+        after_arrival = self.t + self.lead_time + 1
+        later = after_arrival + np.flatnonzero(needs[after_arrival:-1])
         if len(later):
             early = float(needs[later].sum())
             period = int(later[0]) - self.lead_time
-            reason = self._why_not_later(early + needs[-1], period)
+            reason = self._why_not_later(early + needs[-1], period) or otherwise
             found += [f"{figure(early)} made early: {reason}"] if reason else []
         return found
 
@@ -121,7 +124,7 @@ class _Lot:
         return f"it spares {cause} in period {name}, and saves {money(saving)}"
 
     def _broken_rules(self, lots: Lots) -> str:
-        faults = " ".join(lot_faults(self.problem, lots, self.m))
+        faults = " ".join(lot_faults(self.problem, lots, self.m, self.i))
         return " and ".join(words for sign, words in LOT_RULES.items() if sign in faults)
 
     def _moved(self, quantity: float, period: int | None) -> Lots:

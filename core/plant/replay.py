@@ -47,15 +47,16 @@ def price(problem: PlantProblem, lots: Lots) -> float:
     return math.inf if findings.faults else float(sum(costs.values()))
 
 
-def lot_faults(problem: PlantProblem, lots: Lots, m: int) -> list[str]:
-    """The rules on routes, changeovers and sizes that these lots of one machine break."""
+def lot_faults(problem: PlantProblem, lots: Lots, m: int, i: int) -> list[str]:
+    """The rules on sizes that one item breaks, among these lots of one machine."""
     faults: list[str] = []
 
     def check(excess: Floats, _: Any, describe: Callable[..., str]) -> None:
         faults.extend(describe(n) for n in np.flatnonzero(excess > 0).tolist())
 
     _check_lots(problem, lots, check)
-    return [fault for fault in faults if fault.startswith(f"Machine {problem.machines[m]!r}")]
+    signs = (f", item {problem.items[i]!r}: ", f"{problem.machines[m]!r}: the run under way")
+    return [fault for fault in faults if any(sign in fault for sign in signs)]
 
 
 def replay(problem: PlantProblem, plan: LotPlan, leeway: float = 0.0) -> Verdict:

@@ -18,7 +18,7 @@ MOST_CELLS_SHOWN = 50_000  # Items times periods, beyond which only `explain` gi
 CHANGES = ("machine", "item", "period", "was", "now")
 
 
-def explanations(problem: Any, plan: LotPlan) -> Iterator[dict[str, Any]]:
+def explanations(problem: Any, plan: LotPlan, details: Details) -> Iterator[dict[str, Any]]:
     if isinstance(problem, PlantProblem):
         plant = problem
         lots = lots_of(plant, plan)
@@ -29,11 +29,23 @@ def explanations(problem: Any, plan: LotPlan) -> Iterator[dict[str, Any]]:
         made = plan.quantities(problem)
         items, periods = made.nonzero()
         lots = in_order(plant, 0 * items, items, periods, made[items, periods])
-    for m, i, t, quantity, (serves, why) in zip(*(c.tolist() for c in lots), reasons(plant, lots)):
+    machines = plant.machines if plant is problem else (None,)
+    cells = [(plant.items[i], machines[m], plant.periods[t]) for m, i, t in zip(*lots.routes)]
+    changed = {
+        (each["item"], each["machine"], each["period"]) for each in details.get("changes", ())
+    }
+    kept = [_why_kept(t, cell in changed, details) for t, cell in zip(lots.period, cells)]
+    for cell, quantity, found in zip(cells, lots.quantity.tolist(), reasons(plant, lots, kept)):
         if quantity:
-            machine = plant.machines[m] if plant is problem else None
-            lot = {"item": plant.items[i], "machine": machine, "period": plant.periods[t]}
-            yield lot | {"quantity": quantity, "serves": serves, "why": why}
+            lot = dict(zip(("item", "machine", "period"), cell))
+            yield lot | {"quantity": quantity, "serves": found.serves, "why": found.why}
+
+
+def _why_kept(t: int, is_changed: bool, details: Details) -> str:
+    if t < details.get("frozen", 0):
+        return "the lot is frozen"
+    is_kept = t < details.get("old_periods", 0) and not is_changed
+    return "the lot stays as in the old plan" if is_kept else ""
 
 
 def _is_explained(problem: Any) -> bool:
@@ -65,9 +77,11 @@ def change_listing(problem: Any, changes: Sequence[Mapping[str, Any]], most: int
     return Listing("Changes", header, rows, len(changes), len(keys))
 
 
-def _reason_rows(problem: Any, plan: LotPlan, most: int) -> Iterator[tuple[Any, ...]]:
+def _reason_rows(
+    problem: Any, plan: LotPlan, details: Details, most: int
+) -> Iterator[tuple[Any, ...]]:
     """The keys of each lot, its quantity, what it serves, and why."""
-    for lot in islice(explanations(problem, plan), most):
+    for lot in islice(explanations(problem, plan, details), most):
         keys = (lot[key] for key in _keys(problem))
         yield *keys, lot["quantity"], _served(lot["serves"]), "; ".join(lot["why"])
 
@@ -79,7 +93,7 @@ def listings(problem: Any, plan: LotPlan, details: Details, most: int) -> list[L
     if most > SCREENFUL and _is_explained(problem):
         rows = [
             [*keys, figure(quantity), serves, why]
-            for *keys, quantity, serves, why in _reason_rows(problem, plan, most)
+            for *keys, quantity, serves, why in _reason_rows(problem, plan, details, most)
         ]
         header = [*(key.capitalize() for key in _keys(problem)), "Quantity", "Serves", "Why"]
         found.append(Listing("Why this lot?", header, rows, len(plan.sizes), len(header)))
@@ -95,7 +109,7 @@ def sheets(problem: Any, plan: LotPlan, details: Details) -> dict[str, Sheet]:
         found["Changes"] = Sheet([names, *changes])
     if _is_explained(problem):
         header = [*keys, "lot of", "serves", "why"]
-        found["Why"] = Sheet([header, *_reason_rows(problem, plan, MOST_EXPLAINED)])
+        found["Why"] = Sheet([header, *_reason_rows(problem, plan, details, MOST_EXPLAINED)])
     return found
 
 

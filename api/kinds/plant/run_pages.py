@@ -9,15 +9,29 @@ from lotwise.core.plant.runs import RunRow
 from lotwise.core.values import figure
 from lotwise.kinds.listing import Listing
 
+DATED = ("Item", "Changeover", "Begins", "Ends", "Quantity", "Pallets", "By period")
+DATED_ON_A_SCREEN = ("Item", "Begins", "Ends", "Setup", "Quantity", "Pallets")
+UNDATED = ("Period", "Item", "Setup", "Making", "Quantity", "Pallets", "By period")
+IF_USED = ("Pallets", "By period")
+TEXTS = ("Period", "Item", "Changeover", "Begins", "Ends")
 
-def page(problem: PlantProblem, rows: Sequence[RunRow], machine: str, most: int) -> Listing:
+
+def page(
+    problem: PlantProblem, rows: Sequence[RunRow], machine: str, most: int | None = None
+) -> Listing:
+    """With `most` rows it is for a terminal, which has less room than a sheet of paper."""
     own = [row for row in rows if row.machine == machine]
     cells = [_cells(problem, row) for row in own[:most]]
-    names = ["Item", "Changeover", "Begins", "Ends"] if problem.calendar else ["Period", "Item"]
-    labels = len(names)
-    names += ["Quantity"] if problem.calendar else ["Setup", "Making", "Quantity"]
-    names += [name for name in ("Pallets", "By period") if any(each[name] for each in cells)]
-    header = [f"{machine}: {names[0].lower()}", *names[1:]]
+    dated = DATED if most is None else DATED_ON_A_SCREEN
+    names = [
+        name
+        for name in (dated if problem.calendar else UNDATED)
+        if name not in IF_USED or any(each[name] for each in cells)
+    ]
+    labels = sum(name in TEXTS for name in names)
+    header = list(names)
+    if most is not None:  # A terminal shows no titles.
+        header[0] = machine if problem.calendar else f"{machine}: period"
     shown = [[each[name] for name in names] for each in cells]
     return Listing(f"Runs on {machine}", header, shown, len(own), labels, own_page=True, whole=True)
 
@@ -36,7 +50,7 @@ def _cells(problem: PlantProblem, row: RunRow) -> dict[str, str]:
         "Ends": _date(row.ends),
         "Quantity": figure(row.quantity) if row.quantity else "setup only",
         "Pallets": figure(row.pallets) if row.pallets else "",
-        "By period": ", ".join(pieces) if len(pieces) > 1 and not problem.calendar else "",
+        "By period": ", ".join(pieces) if len(pieces) > 1 else "",
     }
 
 
