@@ -34,8 +34,8 @@ def small_changes() -> str:
     """A small change of forecast
 
     The invented food plant `sauces` is solved, and then each forecast of a fifth of its items moves
-    by up to 10%. Each method has 20 s. A change is a lot that is added, dropped or resized. Costs are
-    set against the cheapest plan that either method found.
+    by up to 10%. Each method has 20 s. A change is a lot that is added, dropped or resized. Costs
+    are set against the cheapest plan that either method found.
     """
     plant = lotwise.load(SAUCES)
     old = lotwise.solve(plant, time_limit=SECONDS)
@@ -82,8 +82,8 @@ def ten_weeks() -> str:
 
     Each week the first week of the plan for `sauces` is carried out and drops off. Its demand comes
     in again as a new last week, and each forecast of a fifth of the items moves by up to 10%. Each
-    method has 20 s a week, and sees the same forecasts. "Spent" is the cost of the ten weeks that were
-    carried out. "Planned" is the mean cost of the weekly plans, each over its whole horizon.
+    method has 20 s a week, and sees the same forecasts. "Spent" is the cost of the ten weeks that
+    were carried out. "Planned" is the mean cost of the weekly plans, each over its whole horizon.
     """
     plant = lotwise.load(SAUCES)
     first = lotwise.solve(plant, time_limit=SECONDS)

@@ -156,7 +156,9 @@ def read_schedule(
 def _schedule_grid(grids: list[Grid], headers: Headers) -> Grid:
     scores = [headers.score(grid) for grid in grids]
     likely = [grid for grid, score in zip(grids, scores) if score >= 0.75 * max(scores)]
-    likely = [grid for grid in likely if grid.title == "Schedule"] or likely
+    is_ours = edits.SUMMARY in (grid.title for grid in grids)  # Its schedule may have no rows.
+    named = [grid for grid in (grids if is_ours else likely) if grid.title == edits.SCHEDULE]
+    likely = named or likely
     if len(likely) != 1:
         listed = ", ".join(repr(grid.title) for grid in likely)
         raise InputError(

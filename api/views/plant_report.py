@@ -32,12 +32,15 @@ def plant_view(problem: PlantProblem, plan: LotPlan) -> dict[str, Any]:
     stride = -(-len(problem.periods) // MOST_PERIOD_LABELS)
     longest = max(map(len, problem.periods))
     stride = max(stride, -(-len(problem.periods) * longest // 90))
+    late = list(_late(problem, lots))
+    at_risk = list(_at_risk(problem, lots, used))
     return {
         "items": problem.items,
         "periods": problem.periods,
         "stride": stride,
-        "late": shortened(list(_late(problem, lots)), ON_FIRST_PAGE),
-        "at_risk": shortened(list(_at_risk(problem, lots, used)), ON_FIRST_PAGE),
+        "late": shortened(late, ON_FIRST_PAGE),
+        "at_risk": shortened(at_risk, ON_FIRST_PAGE),
+        "all_risks": late + at_risk if max(len(late), len(at_risk)) > ON_FIRST_PAGE else [],
         "lines": [
             {
                 "name": machine,

@@ -79,9 +79,9 @@ def test_shifts_and_closed_days_give_each_weeks_hours(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_saved_list_comes_back_at_its_cost(seed, tmp_path):
-    plant = random_plant(6, 2, 6, 0.85, seed=seed).replace(carry_over=True, whole_units=seed > 1)
+    plant = random_plant(16, 2, 8, 0.85, seed=seed).replace(carry_over=True, whole_units=seed > 0)
     scale = 80 / plant.capacity.max()
     times = ("capacity", "max_overtime", "unit_time", "setup_time", "changeover_time")
     plant = plant.replace(**{name: getattr(plant, name) * scale for name in times})

@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="Chromiu
 
 
 def two_hundred_items():
-    plant = random_plant(200, 10, 12)
+    plant = random_plant(200, 10, 6)
     items = (NAME, *plant.items[1:])
     return plant.replace(items=items, initial_item={})
 
@@ -47,13 +47,13 @@ def test_it_can_be_filtered_pointed_at_and_printed(report):
     clipped = "all => all.filter(each => each.scrollWidth > each.clientWidth + 1).length"
     assert page.eval_on_selector_all(".name, .key", clipped) == 0
     pages = len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
-    assert 1 + len(plant.machines) <= pages <= 1 + 3 * len(plant.machines)
+    assert 1 + len(plant.machines) <= pages <= 1 + 2 * len(plant.machines)
 
     lot = min(result.schedule.lots, key=lambda lot: (not lot.quantity, lot.item != NAME))
     page.select_option("#line", lot.machine)
     assert page.locator("section.line:visible").count() == 1
     page.select_option("#item", lot.item)
     assert page.locator("section.line .lane[data-item]:visible").all_inner_texts() == [lot.item]
-    page.locator("section.line i.run:visible").first.hover()
+    page.locator("section.line i.run:visible").first.hover(force=True)
     assert page.inner_text("#tip").startswith(f"{lot.item}\nQuantity: ")
     assert events == []

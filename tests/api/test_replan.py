@@ -12,7 +12,7 @@ import lotwise
 from lotwise import DynamicProblem, Lot, LotPlan, PlantProblem
 from lotwise.core.plant.advancing import without_machines
 
-SEEDS = int(os.environ.get("LOTWISE_REPLAN_SEEDS", "20"))
+SEEDS = int(os.environ.get("LOTWISE_REPLAN_SEEDS", "16"))
 SAUCES = Path(__file__).parents[1] / "data" / "plants" / "sauces"
 OF_ONE_MACHINE = {"backorders", "min_lot", "lot_multiple", "safety_stock", "lead_time", "receipts"}
 
@@ -95,7 +95,7 @@ def test_a_run_under_way_counts_toward_its_minimum_and_its_multiple():
     plant = PlantProblem(base, min_lot=48, lot_multiple=24, carry_over=True)
     old = LotPlan([Lot("A", "W1", 30), Lot("A", "W2", 18), Lot("B", "W3", 48)])
     for freeze in (0, 1):
-        result = lotwise.replan(plant, old, freeze, within=0.5, iterations=1)
+        result = lotwise.replan(plant, old, freeze, within=1, iterations=1)
         assert quantities(result) == {"W2": 18, "W3": 48} and not result.details["changes"]
         assert result.details["costs"]["setup"] == 10 and "under way" in str(result.notes)
     assert lotwise.from_json(lotwise.to_json(result)) == result

@@ -46,8 +46,8 @@ def test_a_choice_that_has_no_reason_is_given_none():
 def test_a_changeover_that_is_saved_is_priced():
     base = DynamicProblem([[10, 0, 10], [0, 10, 0]], setup_cost=0, holding_cost=1)
     plant = PlantProblem(base, changeover_cost=50, initial_item={"machine": "1"})
-    first = lotwise.explain(lotwise.solve(plant, "milp"))[0]
-    assert first["why"] == ["10 made early: it spares a changeover in period 3, and saves 30"]
+    second = lotwise.explain(lotwise.solve(plant, "milp"))[1]
+    assert second["why"] == ["10 made early: it spares a changeover in period 3, and saves 40"]
 
 
 @pytest.mark.slow

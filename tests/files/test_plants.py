@@ -125,7 +125,7 @@ def test_the_workbook_and_the_report_keep_names_as_text(run, plant):
     assert {"Plan", "Load", "Run lists"} <= set(book.sheetnames)
     assert {cell.data_type for cell in book["Run lists"]["A"] if cell.value == name} == {"s"}
     assert name not in page
-    assert all(words in page for words in ("Gantt chart", "Lots on =L2&lt;b&gt;"))
+    assert all(words in page for words in ("Load of each line", "Runs on =L2&lt;b&gt;"))
 
 
 def test_the_flags_turn_one_machine_into_a_plant(run):

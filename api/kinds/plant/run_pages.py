@@ -50,7 +50,7 @@ def _cells(problem: PlantProblem, row: RunRow) -> dict[str, str]:
         "Ends": _date(row.ends),
         "Quantity": figure(row.quantity) if row.quantity else "setup only",
         "Pallets": figure(row.pallets) if row.pallets else "",
-        "By period": ", ".join(pieces) if len(pieces) > 1 else "",
+        "By period": "; ".join(pieces) if len(pieces) > 1 else "",
     }
 
 
