@@ -71,6 +71,8 @@ def _next_week(result: lotwise.Result, demand: np.ndarray) -> lotwise.PlantProbl
     lots = lots.where(lots.period == 0)
     return plant.replace(
         demand=demand,
+        capacity=np.roll(plant.capacity, -1, axis=1),
+        max_overtime=np.roll(plant.max_overtime, -1, axis=1),
         periods=[int(period) + 1 for period in plant.periods],
         initial_inventory=closing_stock(plant, lots)[0][:, 0],
         **runs_under_way(plant, lots),
@@ -80,8 +82,8 @@ def _next_week(result: lotwise.Result, demand: np.ndarray) -> lotwise.PlantProbl
 def ten_weeks() -> str:
     """Ten weeks of replanning
 
-    Each week the first week of the plan for `sauces` is carried out and drops off. Its demand comes
-    in again as a new last week, and each forecast of a fifth of the items moves by up to 10%. Each
+    Each week the first week of the plan for `sauces` is carried out and drops off. Its demand and
+    hours come in again as a new last week, and each forecast of a fifth of the items moves by up to 10%. Each
     method has 20 s a week, and sees the same forecasts. "Spent" is the cost of the ten weeks that
     were carried out. "Planned" is the mean cost of the weekly plans, each over its whole horizon.
     """
