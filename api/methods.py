@@ -29,6 +29,7 @@ class Method:
     time_limit: float = 60.0
     on_request: bool = False
     slows: bool = False
+    needs_bill: bool = False
 
     @property
     def kind(self) -> str:
@@ -143,6 +144,9 @@ METHODS = (
            "The best plan that can be found in the time limit", EVERY_COLUMN),
     Method("milp", "heuristics.plant.auto:milp",
            "The exact mixed-integer model alone, for small plants", EVERY_COLUMN),
+    Method("mrp", "heuristics.plant.levels.mrp:mrp",
+           "Level by level through a bill of materials, as MRP plans", EVERY_COLUMN,
+           needs_bill=True),
 )
 # fmt: on
 

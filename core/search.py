@@ -80,6 +80,7 @@ class Search:
         self.known_bound = 0.0  # On every schedule, if one was found before the method began.
         self.fallback: Callable[[], Schedule] | None = None
         self.logged: Search | None = None  # The search whose cost and bound `stage` reports.
+        self.whole: Search | None = None  # The search that this is a `part` of.
         self.start: Any = None  # The user's schedule to set out from. It need not work.
         self.start_was_taken = False
         self.interrupt = current_interrupt()
@@ -95,7 +96,8 @@ class Search:
         """Seconds. After Ctrl-C there are none."""
         if self.interrupt.pressed:
             return 0.0
-        return max(0.0, self.time_limit - self.elapsed)
+        own = max(0.0, self.time_limit - self.elapsed)
+        return min(own, self.whole.remaining) if self.whole else own
 
     @property
     def best(self) -> float:
@@ -159,6 +161,12 @@ class Search:
         stage.rng = self.rng
         stage.logged = self.logged
         return stage
+
+    def part(self, seconds: float) -> "Search":
+        """A clock for one thread's job. It also runs out when this one does."""
+        job = Search(max(seconds, 0))
+        job.whole = self
+        return job
 
     def record(self, cost: float, build: Callable[[], Schedule] | None = None) -> bool:
         """Note a feasible cost if it is the best yet. `build` makes its schedule after Ctrl-C."""

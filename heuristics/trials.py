@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from lotwise.heuristics.cyclic.varying_lots import walks as wheel_walks
 from lotwise.heuristics.plant import walks as plant_walks
+from lotwise.heuristics.plant.levels import patterns
+from lotwise.heuristics.plant.levels import walks as level_walks
 from lotwise.heuristics.rollout import planner
 from lotwise.models.cyclic.wheels import enumeration, limited_timing
 from lotwise.models.plant.reach import rounds
@@ -17,4 +19,6 @@ TRIALS: dict[str, Callable[[], object]] = {
     "plants whose setups carry over": plant_walks.TRIALS[plant_walks.Form.RUNS],
     "machines that share an item": plant_walks.TRIALS[plant_walks.Form.BLOCKS],
     "the bound for plants": rounds.trial,
+    "bills of materials": level_walks.trial,
+    "patterns of setups": patterns.trial,
 }

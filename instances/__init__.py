@@ -1,5 +1,6 @@
 """Seeded generators of problems. `lotwise.load` gives the bundled ones."""
 
+from lotwise.instances.bills import random_bill
 from lotwise.instances.generators import (
     random_capacitated,
     random_catalogue,
@@ -10,6 +11,7 @@ from lotwise.instances.generators import (
 from lotwise.instances.plants import random_plant
 
 __all__ = [
+    "random_bill",
     "random_capacitated",
     "random_catalogue",
     "random_cyclic",

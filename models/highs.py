@@ -209,6 +209,37 @@ class GrowingProgram:
         )
 
 
+class ChangingProgram:
+    """A linear programme whose limits change a little at a time. Each solve goes on from the last."""
+
+    def __init__(self, program: Program) -> None:
+        self.highs = _silent_highs({"presolve": "off"})
+        self._loaded = _load(self.highs, program, mixed=False)
+
+    def limit_columns(self, columns: Any, lower: Any, upper: Any) -> None:
+        self.highs.changeColsBounds(
+            len(columns), _indices(columns), _numbers(lower), _numbers(upper)
+        )
+
+    def limit_row(self, row: int, upper: float) -> None:
+        self.highs.changeRowBounds(row, -math.inf, upper)
+
+    def least_cost(self, cutoff: float, time_limit: float) -> float:
+        """Infinite if it is above the cutoff, which HiGHS may see early, or if time runs out."""
+        highs = self.highs
+        highs.setOptionValue("objective_bound", cutoff)
+        highs.setOptionValue("time_limit", highs.getRunTime() + min(time_limit, LONGEST_LIMIT))
+        if self._loaded:
+            highs.run()
+        is_solved = highs.getModelStatus() == _Status.kOptimal
+        cost: float = highs.getObjectiveValue() if is_solved else math.inf
+        return cost if cost <= cutoff else math.inf
+
+    def answer(self) -> Answer:
+        """Of the last solve."""
+        return _answer(self.highs, mixed=False)
+
+
 def _silent_highs(options: Mapping[str, Any]) -> Any:
     highs: Any = highspy.Highs()
     settings = {"output_flag": False, "mip_rel_gap": PROOF_GAP, "mip_abs_gap": 0.0}

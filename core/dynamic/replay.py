@@ -137,7 +137,8 @@ def _breaches(
         return shortfall(stock[i, t], floor[i, t])
 
     def full(i: int, t: int) -> str:
-        return overstock(problem, i, t, stock[i, t])
+        fresh = demand_ahead(problem.demand[[i]], problem.shelf_life[[i]])[0, t]
+        return overstock(problem, i, t, stock[i, t], fresh)
 
     def of_lot(excess: Floats, fault: str, column: str) -> Breach:
         def describe(i: int, t: int) -> str:
@@ -171,11 +172,10 @@ def shortfall(stock: float, floor: float) -> str:
     return f"{unserved}, even with all of the safety_stock {figure(floor)} used up."
 
 
-def overstock(problem: DynamicProblem, i: int, t: int, stock: float) -> str:
-    """The end of a sentence about a closing stock that is above its ceiling."""
+def overstock(problem: DynamicProblem, i: int, t: int, stock: float, fresh: float) -> str:
+    """The end of a sentence about a stock above its ceiling. Shelf life allows `fresh`."""
     most = problem.max_inventory[i, t]
     limit = f"the max_inventory {figure(most)}"
-    fresh = demand_ahead(problem.demand[[i]], problem.shelf_life[[i]])[0, t]
     if fresh < most:
         most = fresh
         limit = f"the {figure(most)} that are needed within its shelf_life"

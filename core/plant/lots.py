@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lotwise.core.dynamic.plan import Lot, LotPlan, positions
 from lotwise.core.errors import InputError
-from lotwise.core.plant.problem import PlantProblem, changeover, first_items
+from lotwise.core.plant.problem import PlantProblem, changeover, first_items, shown_machines
 from lotwise.core.values import Floats, Ints
 
 
@@ -43,28 +43,42 @@ def in_order(problem: PlantProblem, machine: Any, item: Any, period: Any, quanti
     machine, item, period = (np.asarray(each, int) for each in (machine, item, period))
     lots = Lots(machine, item, period, np.asarray(quantity, float))
     keys = [lots.period, lots.machine]
-    if not problem.carry_over:  # Then an item's lots join wherever they stand in the period.
+    if not problem.keeps_setup.all():  # Then an item's lots join wherever they stand in a period.
         cells = np.ravel_multi_index(lots.routes, problem.unit_time.shape)
         _, first, which = np.unique(cells, return_index=True, return_inverse=True)
-        keys.insert(0, first[which])
+        keys.insert(0, np.where(problem.keeps_setup[machine], np.arange(len(item)), first[which]))
     lots = lots.where(np.lexsort(keys))
     new = np.diff(np.array(lots.routes), prepend=-1).any(axis=0)
     lots = lots.where(new)._replace(
         quantity=np.bincount(new.cumsum() - 1, lots.quantity).astype(float)
     )
-    return lots.where((lots.quantity > 0) | (problem.carry_over & setups_of(problem, lots).paid))
+    is_setup = problem.keeps_setup[lots.machine] & setups_of(problem, lots).paid
+    return lots.where((lots.quantity > 0) | is_setup)
 
 
 def setups_of(problem: PlantProblem, lots: Lots) -> Setups:
     opens = np.diff(lots.machine, prepend=-1) > 0
     before = np.where(opens, np.array(first_items(problem))[lots.machine], np.roll(lots.item, 1))
-    paid = (before != lots.item) | (not problem.carry_over)
+    paid = (before != lots.item) | ~problem.keeps_setup[lots.machine]
     time, cost = changeover(problem, lots.machine, before, lots.item)
     time = time + problem.setup_time[lots.routes]
     cost = cost + problem.setup_cost[lots.routes]
+    if problem.groups:
+        is_first = _is_first_of_its_group(problem, lots) & ~problem.keeps_setup[lots.machine]
+        time = time + is_first * problem.group_setup_time[lots.machine, lots.item]
+        cost = cost + is_first * problem.group_setup_cost[lots.machine, lots.item]
     return Setups(
         before, (paid | opens).cumsum() - 1, paid, np.where(paid, time, 0), np.where(paid, cost, 0)
     )
+
+
+def _is_first_of_its_group(problem: PlantProblem, lots: Lots) -> NDArray[np.bool_]:
+    """On its machine in its period."""
+    group = problem.group_of[lots.item]
+    members = np.flatnonzero(group >= 0)
+    cells = (lots.machine[members], group[members], lots.period[members])
+    _, firsts = np.unique(np.ravel_multi_index(cells, problem.unit_time.shape), return_index=True)
+    return np.isin(np.arange(len(group)), members[firsts])
 
 
 def totals(shape: tuple[int, ...], rows: Ints, columns: Ints, values: Floats) -> Floats:
@@ -105,6 +119,7 @@ def lots_of(problem: PlantProblem, plan: LotPlan) -> Lots:
 def plan_of(problem: PlantProblem, lots: Lots) -> LotPlan:
     later = (*problem.periods, None)
     lead = problem.base.lead_time
+    machines = shown_machines(problem)
     delayed = problem.base.uses("lead_time")
     return LotPlan(
         Lot(
@@ -112,7 +127,7 @@ def plan_of(problem: PlantProblem, lots: Lots) -> LotPlan:
             problem.periods[t],
             quantity,
             later[int(min(t + lead[i], len(problem.periods)))] if delayed else None,
-            problem.machines[m],
+            machines[m],
         )
         for m, i, t, quantity in zip(*(each.tolist() for each in lots))
     )

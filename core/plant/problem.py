@@ -1,32 +1,50 @@
 """The data of a plant."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lotwise.core.dynamic.derived import whole_multiples
+from lotwise.core.dynamic.derived import demand_ahead, whole_multiples
 from lotwise.core.dynamic.problem import OPTIONAL, DynamicProblem, stock_floor
 from lotwise.core.errors import InputError, raise_faults, unknown
+from lotwise.core.plant.bill import Links, Row, checked_rows, gross_demand, links_of
 from lotwise.core.plant.calendar import PlantCalendar
 from lotwise.core.tolerances import SLACK
-from lotwise.core.values import Floats, labels, number_fault, numbers, same_fields
+from lotwise.core.values import Floats, Ints, labels, number_fault, numbers, same_fields
 
 BY_ROUTE = ("unit_time", "unit_cost", "setup_time", "setup_cost", "min_lot", "lot_multiple")
 BY_MACHINE = ("capacity", "max_overtime", "overtime_cost")
 CHANGEOVERS = ("changeover_time", "changeover_cost")
+GROUP_SETUPS = ("group_setup_time", "group_setup_cost")
 ONLY_MACHINE = "machine"
+SUPPLIER = "(bought)"  # Stands for a machine where an item is bought, so that every lot has one.
+# What a bought item takes of a machine.
+_OF_THE_SUPPLIER = {"capacity": math.inf} | dict.fromkeys(
+    ("unit_time", "setup_time", "group_setup_time", "max_overtime", "overtime_cost", *CHANGEOVERS),
+    0,
+)
 # Machines times items times periods, and machines times pairs of items: 100 MB for each worker.
 MOST_CELLS = 1_000_000
 MOST_PAIRS = 2_000_000
 
 
+class Committed(NamedTuple):
+    """Lots that are settled, by item and period, and the first `periods`, which take no more."""
+
+    made: Any = 0.0
+    periods: int = 0
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class PlantProblem:
     """A dynamic problem on several machines, or with changeovers, overtime or a shared warehouse.
+
+    So is any dynamic problem with a bill of materials, or with setups that a group shares.
 
     A column by route may be one number, a table with a row for each machine and a column for each
     item, or such a table for each period along a third axis. A column by machine may be one number,
@@ -59,6 +77,15 @@ class PlantProblem:
         made_so_far: For each machine whose initial item is a run under way, what that run has
             made. It counts toward the run's minimum and its multiple.
         calendar: The dates of the periods and the shifts. `load` makes it from `shifts`.
+        bill: Rows of a parent, a component, and how much of it one unit of the parent takes. An
+            item without a route is then bought. Those are listed under a last machine, "(bought)",
+            which has no limits and takes its prices from the first row of each table. Their lots
+            name no machine.
+        groups: For each item, the name of its group, or "" for none.
+        group_setup_time: For each machine and item: the time of the setup that the item's group
+            shares. One item of each group is enough. Without carry-over it is paid in each period
+            in which any of the group is made, and with it whenever the machine changes group.
+        group_setup_cost: The same for its cost. For bought items it is the charge for a delivery.
     """
 
     kind: ClassVar[str] = "plant"
@@ -84,6 +111,10 @@ class PlantProblem:
     whole_units: bool
     made_so_far: Mapping[str, float]
     calendar: PlantCalendar | None
+    bill: tuple[Row, ...]
+    groups: tuple[str, ...]
+    group_setup_time: Floats
+    group_setup_cost: Floats
 
     def __init__(
         self,
@@ -110,6 +141,10 @@ class PlantProblem:
         whole_units: bool = False,
         made_so_far: Mapping[str, float] | None = None,
         calendar: PlantCalendar | None = None,
+        bill: Iterable[Sequence[Any]] = (),
+        groups: Iterable[object] = (),
+        group_setup_time: ArrayLike = 0.0,
+        group_setup_cost: ArrayLike = 0.0,
     ) -> None:
         given = dict(locals())
         names = labels(machines, "machine")
@@ -117,7 +152,9 @@ class PlantProblem:
         if not isinstance(base, DynamicProblem):
             raise InputError("A plant's base must be a DynamicProblem.")
         changes = changeover_time is not None or changeover_cost is not None
+        names = labels([name for name in names if name != SUPPLIER], "machine")
         check_size(len(names), *base.shape, changes)
+        vars(self).update(bill=checked_rows(bill), groups=tuple(str(g or "") for g in groups))
         off = {name: OPTIONAL.get(name, 0.0) for name in (*BY_ROUTE, "capacity")}
         vars(self).update(
             base=base.replace(**off), machines=names, initial_item=dict(initial_item or {})
@@ -126,13 +163,15 @@ class PlantProblem:
         vars(self).update(allow_final_backlog=bool(allow_final_backlog))
         vars(self).update(whole_units=bool(whole_units), calendar=calendar)
         vars(self).update(made_so_far=dict(made_so_far or {}))
+        self._add_the_supplier(routes, faults)
         for column, axes in _AXES.items():
             values = getattr(base, column, 0.0) if given[column] is None else given[column]
             if column in BY_ROUTE and given[column] is not None and np.ndim(values) in (1, 2):
                 values = np.asarray(values)[..., None]
             vars(self)[column] = self._checked(column, values, axes, faults)
         raise_faults(faults)
-        vars(self).update(routes=np.broadcast_to(self.routes > 0, self.routes.shape))
+        self._share_group_setups()
+        self._cover_what_parents_use()
         vars(self).update(zip(CHANGEOVERS, self._changeovers() if changes else (None, None)))
         if whole_units:
             vars(self).update(lot_multiple=whole_multiples(self.lot_multiple))
@@ -146,8 +185,47 @@ class PlantProblem:
         def place(*index: int) -> str:
             return ", ".join(f"{axis} {key[n]!r}" for axis, key, n in zip(axes, keys, index))
 
+        shape = tuple(map(len, keys))
+        if self.bill and axes[0] == "machine":
+            values = _for_machines(values, shape)
         unlimited = "capacity" in column or column in ("max_overtime", *CHANGEOVERS)
-        return numbers(values, tuple(map(len, keys)), column, place, faults, unlimited)
+        table = numbers(values, shape, column, place, faults, unlimited)
+        if self.lines != self.machines and column in _OF_THE_SUPPLIER:
+            table = np.array(table)
+            table[-1] = _OF_THE_SUPPLIER[column]
+        return np.broadcast_to(table, shape)
+
+    def _add_the_supplier(self, routes: ArrayLike, faults: list[str]) -> None:
+        able = self._checked("routes", routes, ("machine", "item"), faults) > 0
+        is_bought = ~able.any(axis=0)
+        if self.bill and is_bought.any():
+            able = np.vstack([able, is_bought])
+            vars(self)["machines"] = (*self.machines, SUPPLIER)
+        vars(self)["routes"] = np.broadcast_to(able, able.shape)
+
+    def _share_group_setups(self) -> None:
+        if self.groups and len(self.groups) != len(self.items):
+            raise InputError(f"groups must have one name for each of the {len(self.items)} items.")
+        group = self.group_of
+        for column in GROUP_SETUPS:
+            given = getattr(self, column) * self.routes
+            shared = np.zeros(given.shape)
+            np.maximum.at(shared.T, group, given.T)
+            shared = np.where(group >= 0, shared[:, group], 0)
+            for m, i in np.argwhere((given > 0) & (given != shared))[:1].tolist():
+                fault = f"differs from its group's {shared[m, i]:g}"
+                fault = fault if group[i] >= 0 else "is for a group, and the item has none"
+                raise InputError(f"item {self.items[i]!r}, {column}: {given[m, i]:g} {fault}")
+            vars(self)[column] = np.broadcast_to(shared * self.routes, given.shape)
+
+    def _cover_what_parents_use(self) -> None:
+        """A component's cover counts the end demand too, passed down the bill."""
+        base = self.base
+        if self.links.is_component.any() and base.uses("safety_cover"):
+            gross = gross_demand(self.links, base.demand, base.lead_time)
+            covered = demand_ahead(gross, base.safety_cover)
+            safety_stock = np.where(base.safety_cover[:, None] > 0, covered, base.safety_stock)
+            vars(base)["safety_stock"] = np.broadcast_to(safety_stock, base.shape)
 
     def _changeovers(self) -> tuple[Floats, Floats]:
         """A forbidden one has an infinite cost and no time. An item never changes to itself."""
@@ -161,8 +239,8 @@ class PlantProblem:
 
     def _check_names_and_runs(self) -> None:
         for machine, item in self.initial_item.items():
-            if machine not in self.machines:
-                raise unknown("machine with an initial_item,", machine, self.machines)
+            if machine not in self.lines:
+                raise unknown("machine with an initial_item,", machine, self.lines)
             if item not in self.items:
                 raise unknown(f"initial_item of machine {machine!r},", item, self.items)
         for machine, quantity in self.made_so_far.items():
@@ -179,7 +257,7 @@ class PlantProblem:
                 "it must be the same in all periods"
                 for column in ("min_lot", "lot_multiple") * self.carry_over
                 for i in np.flatnonzero(
-                    (np.ptp(getattr(self, column), axis=2) * self.routes).any(axis=0)
+                    (np.ptp(getattr(self, column), axis=2) * self.routes)[self.keeps_setup].any(0)
                 )
             ]
         )
@@ -188,6 +266,34 @@ class PlantProblem:
     def items(self) -> tuple[str, ...]:
         """The items' names."""
         return self.base.items
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """The machines without the one that stands for bought items."""
+        return self.machines[:-1] if self.machines[-1] == SUPPLIER else self.machines
+
+    @property
+    def keeps_setup(self) -> NDArray[np.bool_]:
+        """For each machine, whether its setups carry over. An order to a supplier never does."""
+        return np.asarray(self.carry_over & (np.arange(len(self.machines)) < len(self.lines)))
+
+    @cached_property
+    def links(self) -> Links:
+        """The bill as arrays, with each item's level."""
+        return links_of(self.bill, self.items)
+
+    @cached_property
+    def group_of(self) -> Ints:
+        """For each item, the position of the first item of its group, or -1."""
+        firsts = {"": -1}
+        names = self.groups or [""] * len(self.items)
+        return np.array([firsts.setdefault(name, i) for i, name in enumerate(names)], int)
+
+    @property
+    def committed(self) -> Committed:
+        """The lots that are settled already. `replan` uses that for its frozen periods."""
+        committed: Committed = vars(self).get("_committed", Committed())
+        return committed
 
     @property
     def periods(self) -> tuple[str, ...]:
@@ -216,7 +322,9 @@ class PlantProblem:
             **changes: Any of the constructor's arguments, or else of its base's.
         """
         own = {each.name: changes.pop(each.name, getattr(self, each.name)) for each in fields(self)}
-        return type(self)(**own | {"base": own["base"].replace(**changes)})
+        changed = type(self)(**own | {"base": own["base"].replace(**changes)})
+        vars(changed)["_committed"] = self.committed
+        return changed
 
     def __eq__(self, other: object) -> bool:
         return same_fields(self, other)
@@ -232,13 +340,47 @@ class PlantProblem:
 
 
 _AXES = {
-    "routes": ("machine", "item"),
+    **dict.fromkeys(GROUP_SETUPS, ("machine", "item")),
     **dict.fromkeys(BY_ROUTE, ("machine", "item", "period")),
     **dict.fromkeys(BY_MACHINE, ("machine", "period")),
     **dict.fromkeys(CHANGEOVERS, ("machine", "item", "item")),
     "warehouse_capacity": ("period",),
     "unit_space": ("item",),
 }
+
+
+def _for_machines(values: Any, shape: tuple[int, ...]) -> Any:
+    """A table by machine may come with a row for the supplier, or without."""
+    try:
+        table = np.asarray(values, float)
+    except (TypeError, ValueError):
+        return values
+    if table.ndim < len(shape) or len(table) == 1:
+        return values
+    if len(table) == shape[0] - 1:
+        return np.concatenate([table, table[:1]])
+    return table[: shape[0]] if len(table) == shape[0] + 1 else table
+
+
+def with_committed(problem: PlantProblem, committed: Committed) -> PlantProblem:
+    changed = problem.replace()
+    vars(changed)["_committed"] = committed
+    return changed
+
+
+def has_group_setups(problem: PlantProblem) -> bool:
+    return bool(problem.group_setup_time.any() or problem.group_setup_cost.any())
+
+
+def is_plain(problem: PlantProblem) -> bool:
+    """Whether its items hang together only through the machines' hours and their changeovers."""
+    return not (problem.bill or has_group_setups(problem))
+
+
+def shown_machines(problem: PlantProblem) -> list[str | None]:
+    """As lots name them. There is none for what is bought, nor if the tables named none."""
+    is_nameless = problem.machines == (ONLY_MACHINE,) and not is_plain(problem)
+    return [None if is_nameless or name == SUPPLIER else name for name in problem.machines]
 
 
 def check_size(machines: int, items: int, periods: int, changeovers: bool) -> None:
@@ -265,6 +407,12 @@ def first_items(problem: PlantProblem) -> list[int]:
     return [-1 if name is None else problem.items.index(name) for name in names]
 
 
+def usual_machines(problem: PlantProblem) -> Ints:
+    """For each item, the machine on which it is cheapest, and then quickest."""
+    keys = (problem.unit_time.mean(axis=2), problem.unit_cost.mean(axis=2), ~problem.routes)
+    return np.asarray(np.lexsort(keys, axis=0)[0])
+
+
 def still_to_make(problem: PlantProblem) -> Floats:
     """By machine: the least that the run under way must make before it may end."""
     owed = np.zeros(len(problem.machines))
@@ -279,10 +427,22 @@ def still_to_make(problem: PlantProblem) -> Floats:
 
 
 def changeover(problem: PlantProblem, m: Any, before: Any, after: Any) -> tuple[Any, Any]:
-    """Its time and its cost. There is none after the item -1."""
-    if problem.changeover_time is None or problem.changeover_cost is None:
-        none = np.zeros(np.broadcast(m, before, after).shape)
-        return none, none
-    time = problem.changeover_time[m, before, after]
-    cost = problem.changeover_cost[m, before, after]
+    """Its time and its cost, with those of a change of group. There is none after the item -1."""
+    time = cost = np.zeros(np.broadcast(m, before, after).shape)
+    if problem.changeover_time is not None and problem.changeover_cost is not None:
+        time = problem.changeover_time[m, before, after]
+        cost = problem.changeover_cost[m, before, after]
+    if problem.groups and problem.carry_over:
+        is_paid = (problem.group_of[before] != problem.group_of[after]) & problem.keeps_setup[m]
+        time = time + is_paid * problem.group_setup_time[m, after]
+        cost = cost + is_paid * problem.group_setup_cost[m, after]
     return np.where(before < 0, 0, time), np.where(before < 0, 0, cost)
+
+
+def with_groups_as_changeovers(problem: PlantProblem) -> PlantProblem:
+    """The same plant. It is for one whose setups carry over, and that buys nothing."""
+    machines, items = problem.routes.shape
+    time, cost = changeover(problem, *np.ogrid[:machines, :items, :items])
+    return problem.replace(
+        changeover_time=time, changeover_cost=cost, group_setup_time=0, group_setup_cost=0
+    )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import arrivals, stock_ceiling
 from lotwise.core.dynamic.replay import MOST_PER_CHECK, overstock, shortfall, stock_costs
+from lotwise.core.errors import shortened
 from lotwise.core.plant.lots import (
     Lots,
     hours_used,
@@ -18,26 +18,18 @@ from lotwise.core.plant.lots import (
     setups_of,
     totals,
 )
-from lotwise.core.plant.problem import PlantProblem, least_stock, still_to_make
-from lotwise.core.tolerances import ROUGH, ROUNDING
-from lotwise.core.values import Floats, figure, tidied
+from lotwise.core.plant.problem import PlantProblem, least_stock, shown_machines, still_to_make
+from lotwise.core.plant.stock import Stock, ceilings, error_of, fresh_limits, stock_of
+from lotwise.core.values import Floats, figure
 from lotwise.core.verdict import Findings, Verdict
 
-SOLVER_NOISE = 1e-11  # What a solver's quantities may be off by, as a share of all that moves.
-
-
-def error_of(size: Any) -> Floats:
-    """What arithmetic may leave in sums of this size. Beside a huge number it stays tiny."""
-    return np.asarray(8 * ROUNDING * size + np.minimum(SOLVER_NOISE * size, ROUGH))
+MOST_PARENTS = 5  # That a message names.
 
 
 def closing_stock(problem: PlantProblem, lots: Lots) -> tuple[Floats, Floats]:
-    """By item and period, with its error."""
-    base = problem.base
-    coming = arrivals(base, made(problem, lots)) + base.receipts
-    opening = base.initial_inventory[:, None]
-    error = error_of(np.abs(opening) + np.cumsum(coming + base.demand, axis=1))
-    return tidied(opening + np.cumsum(coming - base.demand, axis=1), error), error
+    """By item and period, less the demand that waits. Also gives its error."""
+    stock = stock_of(problem, made(problem, lots))
+    return stock.net, stock.error
 
 
 def price(problem: PlantProblem, lots: Lots) -> float:
@@ -78,7 +70,8 @@ def _play(
     base = problem.base
     setups = setups_of(problem, lots)
     _check_lots(problem, lots, check)
-    stock = _check_stock(problem, lots, check)
+    stock = stock_of(problem, made(problem, lots))
+    _check_stock(problem, lots, stock, check)
     used = hours_used(problem, lots)
     limit = problem.capacity + problem.max_overtime
     paces = totals(used.shape, lots.machine, lots.period, problem.unit_time[lots.routes])
@@ -94,12 +87,18 @@ def _play(
         ),
     )
     overtime = np.where(used - problem.capacity > error_of(used), used - problem.capacity, 0)
-    costs = {"setup": float(setups.cost.sum()), **stock_costs(base, stock)}
+    costs = {"setup": float(setups.cost.sum()), **stock_costs(base, stock.net)}
+    if stock.held_back.any():
+        costs["holding"] += float((base.holding_cost * stock.held_back).sum())
+        late_costs = np.nan_to_num(base.backorder_cost, posinf=0)
+        costs["backorder"] += float((late_costs * stock.held_back).sum())
     if problem.unit_cost.any():
         costs["production"] = float(problem.unit_cost[lots.routes] @ lots.quantity)
     if problem.max_overtime.any():
         costs["overtime"] = float((problem.overtime_cost * overtime).sum())
-    waiting = {item: float(-left) for item, left in zip(problem.items, stock[:, -1]) if left < 0}
+    waiting = {
+        item: left for item, left in zip(problem.items, stock.waiting[:, -1].tolist()) if left
+    }
     extra = [
         {
             "machine": problem.machines[m],
@@ -115,10 +114,17 @@ def _check_lots(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -
     setups = setups_of(problem, lots)
 
     def fault(what: Callable[[int], str]) -> Callable[[int], str]:
-        return lambda n: (
-            f"Machine {problem.machines[lots.machine[n]]!r}, period "
-            f"{problem.periods[lots.period[n]]}, item {problem.items[lots.item[n]]!r}: {what(n)}."
-        )
+        def describe(n: int) -> str:
+            machine = shown_machines(problem)[lots.machine[n]]
+            place = "Period" if machine is None else f"Machine {machine!r}, period"
+            item = problem.items[lots.item[n]]
+            return f"{place} {problem.periods[lots.period[n]]}, item {item!r}: {what(n)}."
+
+        return describe
+
+    def what(n: int) -> str:
+        is_run = problem.keeps_setup[lots.machine[n]]
+        return f"{'the run that begins here makes' if is_run else 'the lot is'} {figure(size[n])}"
 
     check(
         1.0 * ~problem.routes[lots.machine, lots.item], 0, fault(lambda n: "it has no route there")
@@ -151,48 +157,77 @@ def _check_lots(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -
     size = size + is_under_way * (-owed[lots.machine] % np.where(step, step, 1)) * (step > 0)
     nearest = step * np.round(size / np.where(step, step, 1))
     off = np.where(step > 0, np.abs(size - nearest), 0)
-    what = "the run that begins here makes" if problem.carry_over else "the lot is"
     check(
         (least - size - error_of(size)) * setups.paid,
         count,
-        fault(lambda n: f"{what} {figure(size[n])}, which is below the min_lot {figure(least[n])}"),
+        fault(lambda n: f"{what(n)}, which is below the min_lot {figure(least[n])}"),
     )
     check(
         (off - error_of(size)) * np.diff(setups.run, prepend=-1),
         count,
-        fault(lambda n: f"{what} {figure(size[n])}, which is no multiple of {figure(step[n])}"),
+        fault(lambda n: f"{what(n)}, which is no multiple of {figure(step[n])}"),
     )
 
 
-def _check_stock(problem: PlantProblem, lots: Lots, check: Callable[..., None]) -> Floats:
+def _check_stock(
+    problem: PlantProblem, lots: Lots, stock: Stock, check: Callable[..., None]
+) -> None:
     base = problem.base
-    stock, error = closing_stock(problem, lots)
     floor = least_stock(problem)
-    ceiling = stock_ceiling(base)
-    so_far = np.cumsum(
-        totals(base.shape, lots.item, lots.period, np.where(lots.quantity > 0, 1.0, 0.0)), axis=1
-    )
+    counts = totals(base.shape, lots.item, lots.period, np.where(lots.quantity > 0, 1.0, 0.0))
+    so_far = np.cumsum(counts + problem.links.passed_down(counts), axis=1)
 
     def place(i: int, t: int) -> str:
         return base.place(i, t).replace("item", "Item", 1)
 
+    def too_much(i: int, t: int) -> str:
+        fresh = fresh_limits(problem, stock.used)[i, t]
+        return f"{place(i, t)}: {overstock(base, i, t, float(stock.on_hand[i, t]), fresh)}"
+
+    is_told = _check_components(problem, lots, stock, so_far, check) if problem.bill else False
     check(
-        floor - stock - error,
+        np.where(is_told, 0, floor - stock.net - stock.error),
         so_far,
-        lambda i, t: f"{place(i, t)}: {shortfall(float(stock[i, t]), float(floor[i, t]))}",
+        lambda i, t: f"{place(i, t)}: {shortfall(float(stock.net[i, t]), float(floor[i, t]))}",
     )
+    check(stock.on_hand - ceilings(problem, stock) - stock.error, so_far, too_much)
+    space = problem.unit_space @ stock.on_hand
     check(
-        stock - ceiling - error,
-        so_far,
-        lambda i, t: f"{place(i, t)}: {overstock(base, i, t, float(stock[i, t]))}",
-    )
-    space = problem.unit_space @ np.maximum(stock, 0)
-    check(
-        space - problem.warehouse_capacity - problem.unit_space @ error,
+        space - problem.warehouse_capacity - problem.unit_space @ stock.error,
         problem.unit_space @ so_far,
         lambda t: (
             f"Period {problem.periods[t]}: the closing stock takes {figure(space[t])}, which "
             f"is above the warehouse_capacity of {figure(problem.warehouse_capacity[t])}."
         ),
     )
-    return stock
+
+
+def _check_components(
+    problem: PlantProblem, lots: Lots, stock: Stock, so_far: Floats, check: Callable[..., None]
+) -> Any:
+    """A parent is never made from stock that is not there. Marks the shortages that this tells."""
+    may_wait = least_stock(problem) < 0
+    short = np.where(may_wait, stock.lack, np.maximum(-stock.net, 0))
+    grows = np.diff(short, axis=1, prepend=0) > 0
+    lack = np.where(grows & (stock.used > 0), short - stock.error, 0)
+    quantities = made(problem, lots) + problem.committed.made
+
+    def lacking(i: int, t: int) -> str:
+        users = [problem.items[p] for p, _ in problem.links.parents_of(i) if quantities[p, t]]
+        listed = " and ".join(shortened(list(map(repr, users)), MOST_PARENTS))
+        return (
+            f"Period {problem.periods[t]}: making {listed} takes {figure(stock.used[i, t])} of "
+            f"{problem.items[i]!r}, which is {figure(short[i, t])} short."
+        )
+
+    check(lack, so_far, lacking)
+    has_lack = (lack > 0).any(axis=1, keepdims=True)
+    check(
+        np.where(may_wait | has_lack, 0, stock.held_back),
+        so_far,
+        lambda i, t: (
+            f"Period {problem.periods[t]}: {figure(stock.held_back[i, t])} of "
+            f"{problem.items[i]!r} must be kept for a later parent, but its own demand may not wait."
+        ),
+    )
+    return has_lack & (stock.net < 0) & ((lack > 0) | ~grows)

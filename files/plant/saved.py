@@ -8,17 +8,20 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.plant.calendar import PlantCalendar
-from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.problem import GROUP_SETUPS, PlantProblem
 from lotwise.files.dynamic import saved
 from lotwise.files.formats import Codec, with_nulls, without_nulls
 
-LATER_KEYS = ("whole_units", "made_so_far")  # They are left out if they are not used.
+# They are left out if they are not used.
+LATER_KEYS = ("whole_units", "made_so_far", "bill", "groups", *GROUP_SETUPS)
 
 
 def _plant_dict(problem: PlantProblem) -> dict[str, Any]:
     found = {"kind": problem.kind, "base": saved.PROBLEM.to_dict(problem.base)}
     for name in [each.name for each in fields(problem)][1:]:
         values = getattr(problem, name)
+        if name in GROUP_SETUPS and not values.any():
+            continue
         if isinstance(values, np.ndarray):
             same = values.ndim > 1 and (values == values[..., :1]).all()
             values = with_nulls(values[..., :1] if same else values)

@@ -9,7 +9,13 @@ from lotwise.core.dynamic.problem import untouched_stock
 from lotwise.core.errors import InfeasibleError, UndecidedError
 from lotwise.core.options import Count
 from lotwise.core.plant.lots import lots_of
-from lotwise.core.plant.problem import PlantProblem, least_stock
+from lotwise.core.plant.problem import (
+    PlantProblem,
+    has_group_setups,
+    is_plain,
+    least_stock,
+    with_groups_as_changeovers,
+)
 from lotwise.core.search import Outcome, OutOfTime, Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import figure
@@ -17,9 +23,10 @@ from lotwise.heuristics.plant import one_per_period
 from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.first_plan import first_lots
+from lotwise.heuristics.plant.levels import auto as levels
 from lotwise.heuristics.plant.misfit import remedies
 from lotwise.heuristics.plant.proving import Prover
-from lotwise.models.plant.bounds import quick_bound
+from lotwise.models.plant.bounds import plain_bound, quick_bound
 from lotwise.models.plant.trust import NOT_TRUSTED, trusted
 from lotwise.models.solver_choice import chosen
 
@@ -35,6 +42,10 @@ def auto(problem: PlantProblem, search: Search, *, iterations: Count | None = No
     model, which may prove the plan optimal and also improves a few periods at a time. An iteration
     is 100,000 moves in each of two walks. A run of few iterations on a large plant leaves the
     bound's work out, and so has a weaker bound.
+
+    With a bill of materials, or with groups that share a setup in each period, the walks anneal where
+    each item has its lots, and the components' lots follow their parents'. Linear programmes or parts
+    of the model then improve the setups, and the bound rests on echelon stock.
     """
     return _answer(problem, search, best_plan(problem, search, iterations))
 
@@ -43,13 +54,14 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
     """HiGHS on the whole model, with no search before it. A time-out reports the gap."""
     from lotwise.models.plant.milp import PlantMilp
 
+    problem = _simplest(problem)
     best = _with_quick_bound(problem, search)
     prover = Prover(problem, best)
     with search.stage("whole model"):
         try:
             prover.model = PlantMilp(problem, search)
         except OutOfTime:
-            best.offer(first_lots(problem))
+            best.offer(first_lots(problem) if is_plain(problem) else None)
         prover.solve_whole(search.remaining)
         prover.hand_over()
     return _answer(problem, search, best)
@@ -57,6 +69,10 @@ def milp(problem: PlantProblem, search: Search) -> Outcome:
 
 def best_plan(problem: PlantProblem, search: Search, iterations: int | None = None) -> Best:
     """Runs the stages in turn, until one proves the plan optimal or that there is none."""
+    problem = _simplest(problem)
+    if not is_plain(problem):
+        _require_routes(problem)
+        return levels.best_plan(problem, search, iterations)
     best = _with_quick_bound(problem, search)
     stages = _Stages(problem, search, best, iterations)
     for stage in (
@@ -184,19 +200,31 @@ class _Stages:
 
 def model_bound(problem: PlantProblem, search: Search) -> float:
     """A bound on every plan, from as much of the model as the time allows."""
+    problem = _simplest(problem)
     best = Best(problem, search)
-    best.prove(quick_bound(problem))
+    best.prove(quick_bound(problem) if is_plain(problem) else plain_bound(problem))
     prover = Prover(problem, best)
     if prover.choices <= tuned.QUICK_MODEL and prover.build(search):
         prover.solve_whole(search.remaining)
-    else:
+    elif is_plain(problem):
         prover.load(search)
         prover.prove(search)
+    else:
+        levels.bound_by_echelons(best, search)
     return best.bound
+
+
+def _simplest(problem: PlantProblem) -> PlantProblem:
+    """Where setups carry over, those of groups are just changeovers."""
+    if problem.carry_over and has_group_setups(problem) and not problem.bill:
+        return with_groups_as_changeovers(problem)
+    return problem
 
 
 def _with_quick_bound(problem: PlantProblem, search: Search) -> Best:
     _require_routes(problem)
+    if not is_plain(problem):
+        return levels.with_plain_bound(problem, search)
     best = Best(problem, search)
     if search.start:
         best.offer(lots_of(problem, search.start))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from threading import Lock
 
 from lotwise.core.plant.lots import Lots, plan_of
 from lotwise.core.plant.problem import PlantProblem
@@ -11,7 +12,7 @@ from lotwise.core.tolerances import LEAST_GAIN, PROOF
 
 
 class Best:
-    """A `bound` of infinity says that there is no plan."""
+    """A `bound` of infinity says that there is no plan. Several threads may offer plans."""
 
     def __init__(
         self, problem: PlantProblem, search: Search, on_gain: Callable[[Lots], None] | None = None
@@ -22,6 +23,7 @@ class Best:
         self.lots: Lots | None = None
         self.cost = math.inf
         self.bound = 0.0
+        self._lock = Lock()
 
     @property
     def has_plan(self) -> bool:
@@ -38,11 +40,12 @@ class Best:
             return False
         if cost is None:
             cost = price(self.problem, lots)
-        if cost >= self.cost * (1 - LEAST_GAIN):
-            return False
-        self.lots = lots
-        self.cost = cost
-        self.search.record(cost, lambda: plan_of(self.problem, lots))
+        with self._lock:
+            if cost >= self.cost * (1 - LEAST_GAIN):
+                return False
+            self.lots = lots
+            self.cost = cost
+            self.search.record(cost, lambda: plan_of(self.problem, lots))
         if self.on_gain:
             self.on_gain(lots)
         return True

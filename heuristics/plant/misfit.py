@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from lotwise.core.errors import InfeasibleError, shortened
-from lotwise.core.plant.lots import hours_used
+from lotwise.core.plant.lots import hours_used, made
 from lotwise.core.plant.problem import PlantProblem
-from lotwise.core.plant.replay import closing_stock
+from lotwise.core.plant.stock import stock_of
 from lotwise.core.search import Search
 from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, figure, rounded_down
@@ -58,6 +58,7 @@ def _free_of_charge(problem: PlantProblem) -> PlantProblem:
         unit_cost=0,
         holding_cost=0,
         overtime_cost=0,
+        group_setup_cost=0,
         changeover_cost=forbidden,
         backorder_cost=np.where(np.isinf(problem.base.backorder_cost), np.inf, 0),
         below_safety_cost=np.where(np.isinf(problem.base.below_safety_cost), np.inf, 0),
@@ -125,8 +126,7 @@ def _lateness(problem: PlantProblem, is_new: np.ndarray, best: Best) -> str:
     """`is_new` marks the items and periods in which the problem itself lets no demand wait."""
     if best.lots is None:
         return ""
-    stock = closing_stock(problem, best.lots)[0]
-    late = np.where(is_new, np.maximum(-stock, 0), 0)
+    late = np.where(is_new, stock_of(best.problem, made(problem, best.lots)).waiting, 0)
     has_safety_stock = problem.base.uses("safety_stock")
     if not late.any():
         return "Or use the safety stock: then nothing is late." if has_safety_stock else ""

@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import partial
+from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,6 +42,7 @@ class Prover:
         self.draw_lots: Callable[[np.random.Generator], Lots] | None = None  # From the relaxation.
         self._found: deque[Lots | None] = deque()
         self._rounds: Rounds | None = None
+        self._building = Lock()
 
     def hand_over(self) -> None:
         while self._found:
@@ -58,14 +60,14 @@ class Prover:
         """Each step leaves a valid bound, wherever the time ends."""
         best = self.best
         if not best.has_plan:  # Then there may be none, and this is the quickest proof of that.
-            self._bound_by_capacity(search.share(tuned.CAPACITY_BOUND_SHARE))
+            self.bound_by_capacity(search.share(tuned.CAPACITY_BOUND_SHARE))
         self._bound_by_reach_rows(search)
         if not best.settled and not self.build(search):
-            self._bound_by_capacity(search)
+            self.bound_by_capacity(search)
         if self.model and not best.settled:
-            self._branch(search)
+            self.branch(search)
 
-    def _branch(self, search: Search) -> None:
+    def branch(self, search: Search) -> None:
         """HiGHS gains most by its first cuts. It goes on only if a proof is then in sight."""
         best = self.best
         if self.iterations:
@@ -106,18 +108,19 @@ class Prover:
         if not any(needs.is_rounded for needs in rounds.relaxation.needs):
             self._rounds = rounds if has_reach_rows(self.problem) else None
 
-    def _bound_by_capacity(self, search: Search) -> None:
+    def bound_by_capacity(self, search: Search) -> None:
         has_time = search.remaining > tuned.CAPACITY_BOUND_SECONDS * self.problem.unit_time.size
         if has_time and trusted(self.problem):
             self.best.prove(capacity_bound(self.problem, search.remaining))
 
     def build(self, search: Search) -> bool:
         """Says whether there is a model. None is built if that would take over half the time."""
-        if self.model is None and self._can_build(search.remaining):
-            from lotwise.models.plant.milp import PlantMilp
+        with self._building:
+            if self.model is None and self._can_build(search.remaining):
+                from lotwise.models.plant.milp import PlantMilp
 
-            with suppress(OutOfTime):
-                self.model = PlantMilp(self.problem, search, self._rounds)
+                with suppress(OutOfTime):
+                    self.model = PlantMilp(self.problem, search, self._rounds)
         self._rounds = None
         return self.model is not None
 

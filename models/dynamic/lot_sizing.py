@@ -17,6 +17,7 @@ from lotwise.core.dynamic.problem import (
 )
 from lotwise.core.errors import InputError
 from lotwise.core.options import Amount, checked
+from lotwise.core.plant.problem import PlantProblem, is_plain
 from lotwise.core.search import Search
 from lotwise.core.tolerances import ROUNDING, SLACK
 from lotwise.core.values import Floats
@@ -60,7 +61,7 @@ class _Cell(NamedTuple):
 
 
 def lot_sizing_model(
-    problem: DynamicProblem,
+    problem: DynamicProblem | PlantProblem,
     *,
     warm_start: LotPlan | None = None,
     labels: bool = False,
@@ -76,11 +77,14 @@ def lot_sizing_model(
     that is still needed, rounded up, and none is made so late that it could not arrive.
 
     Args:
-        problem: A dynamic problem.
+        problem: A dynamic problem. One with a bill of materials or with groups is a `PlantProblem`,
+            and gets the model of `plant_model`, whose indexes begin with the machine.
         warm_start: A plan whose setups become the variables' first values.
         labels: Index the periods by their labels. Otherwise they are counted from 0.
         surplus: How much more of an item than is still needed a lot may hold.
     """
+    if isinstance(problem, PlantProblem) and not is_plain(problem):
+        return _as_a_plant(problem, warm_start, labels, surplus)
     if not isinstance(problem, DynamicProblem):
         raise InputError("lot_sizing_model takes a DynamicProblem. A plant has plant_model.")
     shifted, fixed_cost = in_making_time(problem)
@@ -94,6 +98,16 @@ def lot_sizing_model(
     if warm_start is not None:
         set_lots(model, shifted, warm_start.quantities(problem)[:, : shifted.shape[1]])
     return built_from(model, "lot_sizing_model", problem)
+
+
+def _as_a_plant(problem: PlantProblem, start: LotPlan | None, labels: bool, surplus: float) -> Any:
+    from lotwise.models.plant.model import plant_model
+    from lotwise.models.schedules import set_schedule
+
+    model = plant_model(problem, labels=labels, surplus=surplus)
+    if start is not None:
+        set_schedule(model, start)
+    return model
 
 
 def _price_safety_stock(named: Any, problem: DynamicProblem) -> None:

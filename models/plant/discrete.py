@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotwise.core.dynamic.netting import net_demand
-from lotwise.core.plant.problem import PlantProblem, changeover
+from lotwise.core.plant.problem import PlantProblem, changeover, is_plain
 from lotwise.core.values import Ints
 from lotwise.models.plant.detours import takes_detours
 
@@ -18,7 +18,7 @@ def one_batch_per_period(problem: PlantProblem) -> bool:
     is_one_machine = len(problem.machines) == 1 and problem.routes.all()
     if not (problem.carry_over and is_one_machine and batch.all()):
         return False
-    if problem.made_so_far or any(map(base.uses, OTHER_RULES)):
+    if problem.made_so_far or not is_plain(problem) or any(map(base.uses, OTHER_RULES)):
         return False
     items = np.arange(len(problem.items))
     changeover_time, _ = changeover(problem, 0, items[:, None], items)

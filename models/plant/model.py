@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyomo.environ as pyo
 
-from lotwise.core.dynamic.problem import hard_safety_stock, safety_prices, stock_ceiling
+from lotwise.core.dynamic.problem import hard_safety_stock, safety_prices
 from lotwise.core.errors import InputError
 from lotwise.core.options import Amount, checked
 from lotwise.core.plant.problem import PlantProblem, least_stock
+from lotwise.core.plant.stock import fixed_ceilings, given_changes
 from lotwise.core.search import Search
 from lotwise.core.values import Floats
 from lotwise.models.naming import by_number, list_together
 from lotwise.models.origin import built_from
+from lotwise.models.plant.bill_rows import BillRows
 from lotwise.models.plant.discrete import has_tighter_rows
-from lotwise.models.plant.limits import largest_lots, wanted
+from lotwise.models.plant.limits import LONGEST_COVER, MOST_COVERED, largest_lots, wanted
 from lotwise.models.plant.one_batch import OneBatchMachine
 from lotwise.models.plant.parts import (
     ALL_MACHINES,
@@ -33,10 +35,6 @@ from lotwise.models.plant.trust import trusted
 if TYPE_CHECKING:
     from lotwise.models.plant.reach.rounds import Rounds
 
-# How far one tightening row looks ahead.
-MOST_COVERED = 6  # Demands.
-LONGEST_COVER = 25  # Periods.
-
 
 def plant_model(
     problem: PlantProblem, *, labels: bool = False, surplus: float = 0.0
@@ -46,7 +44,11 @@ def plant_model(
     `make[m, i, t]` is a quantity of item i on machine m in period t, and `stock[i, t]`,
     `backlog[i, t]` and `overtime[m, t]` are what they say. Without carry-over, `setup[m, i, t]` is
     1 for a lot. With it, `state[m, i, t]` is 1 if the period begins with that item, and
-    `change[m, i, j, t]` counts the changes from i to j. docs/mathematics.md names each row.
+    `change[m, i, j, t]` counts the changes from i to j. `group_setup[m, g, t]` is 1 if a group's
+    setup is paid, where setups do not carry over. docs/mathematics.md names each row.
+
+    With a bill of materials, `stock` is what is on hand after the parents have taken theirs, and
+    bought items are on the machine "(bought)".
 
     Its shortcuts leave out plans that are poor for the unchanged problem. No lot or run is larger
     than all that is wanted of its item, rounded up. An item is visited only once in a period,
@@ -61,7 +63,8 @@ def plant_model(
         problem: A plant.
         labels: Index by the problem's own names. The moment after the last period is then "end",
             and a machine that is not set up has the item "none". Otherwise machines, items and
-            periods are counted from 0, and the item -1 stands for none.
+            periods are counted from 0, the item -1 stands for none, and a group has the number of
+            its first item.
         surplus: How much more of an item than is needed may be made. Any surplus also lifts the
             other shortcuts.
     """
@@ -86,7 +89,7 @@ def built(
     """`rounds` may have found the reach rows already. Raises `OutOfTime`."""
     _require_manageable(problem)
     named = empty_model(problem, labels)
-    named.wanted = wanted(problem) + surplus  # Of each item, at most.
+    named.wanted = wanted(problem, surplus)  # Of each item, at most.
     named.takes_shortcuts = not surplus
     named.is_one_batch = named.takes_shortcuts and has_tighter_rows(problem)
     named.entries = {}  # How often a machine is set up for an item in a period.
@@ -95,11 +98,15 @@ def built(
     costs = []
     for m in range(len(problem.machines)):
         costs += _machine(model, problem, m, largest, search)
+    bill = BillRows(model, problem, largest)
+    limits = np.dstack([least_stock(problem), fixed_ceilings(problem), given_changes(problem)])
     for i in range(len(problem.items)):
         search.check_time()
-        costs += _stock_balance(model, problem, i)
-        if not model.is_one_batch:
+        costs += _stock_balance(model, problem, bill, i, limits[i].tolist())
+        if not (model.is_one_batch or problem.bill):
             _tighten(model, problem, i)
+    if problem.bill:
+        bill.add(search)
     _warehouse(model, problem)
     if with_reach_rows and has_reach_rows(problem) and trusted(problem) and not model.is_one_batch:
         from lotwise.models.plant.reach.in_model import add_reach_rows
@@ -135,7 +142,8 @@ def _machine(
     periods = range(len(problem.periods))
     costs: list[Any] = []
     busy: list[list[Any]] = [[] for _ in periods]
-    if problem.carry_over:
+    keeps_setup = problem.keeps_setup[m]
+    if keeps_setup:
         machine_type = OneBatchMachine if model.is_one_batch else Machine
         machine = machine_type(model, problem, m, largest)
         machine.build(search)
@@ -146,10 +154,14 @@ def _machine(
         for i in items:
             costs.append(problem.unit_cost[m, i, t] * model.make[m, i, t])
             busy[t].append(problem.unit_time[m, i, t] * model.make[m, i, t])
-            if not problem.carry_over:
+            if not keeps_setup:
                 costs.append(problem.setup_cost[m, i, t] * model.setup[m, i, t])
                 busy[t].append(problem.setup_time[m, i, t] * model.setup[m, i, t])
                 _lot(model, problem, (m, i, t), largest)
+        for group in () if keeps_setup else set(problem.group_of[items].tolist()) - {-1}:
+            time, cost = _group_setup(model, problem, m, group, t)
+            busy[t].append(time)
+            costs.append(cost)
         if problem.capacity[m, t] < math.inf:
             model.overtime[m, t].setub(problem.max_overtime[m, t])
             model.within_capacity[m, t] = (
@@ -173,16 +185,34 @@ def _lot(model: Any, problem: PlantProblem, cell: tuple[int, int, int], largest:
         model.whole_batches[cell] = make == multiple * model.batches[*cell, 0]
 
 
-def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
-    """Adds an item's stock from period to period, and gives its costs."""
+def _group_setup(model: Any, problem: PlantProblem, m: int, group: int, t: int) -> tuple[Any, Any]:
+    """Gives its time and its cost."""
+    members = np.flatnonzero(problem.routes[m] & (problem.group_of == group)).tolist()
+    time = float(problem.group_setup_time[m, members[0]])
+    cost = float(problem.group_setup_cost[m, members[0]])
+    shared = model.group_setup[m, group, t]
+    for i in members:
+        model.needs_group_setup[m, i, t] = model.setup[m, i, t] <= shared
+    hours = float(problem.capacity[m, t] + problem.max_overtime[m, t])
+    if hours < math.inf:
+        making = sum(problem.unit_time[m, i, t] * model.make[m, i, t] for i in members)
+        model.group_fits[m, group, t] = making <= max(hours - time, 0) * shared
+    return time * shared, cost * shared
+
+
+def _stock_balance(
+    model: Any, problem: PlantProblem, bill: BillRows, i: int, limits: list[list[float]]
+) -> list[Any]:
+    """Adds an item's stock from period to period, and gives its costs.
+
+    `limits` has each period's floor and ceiling, and how the stock changes if nothing is made.
+    """
     base = problem.base
-    makers = np.flatnonzero(problem.routes[:, i]).tolist()
     lead_time = int(base.lead_time[i])
-    limits = zip(least_stock(problem)[i], stock_ceiling(base)[i])
-    opening = float(base.initial_inventory[i])
+    opening = 0
     prices = safety_prices(base)[i].tolist()
     costs = []
-    for t, (floor, ceiling) in enumerate(limits):
+    for t, (floor, ceiling, given) in enumerate(limits):
         model.stock[i, t].bounds = (max(floor, 0), ceiling)
         costs.append(base.holding_cost[i, t] * model.stock[i, t])
         closing = model.stock[i, t]
@@ -194,9 +224,8 @@ def _stock_balance(model: Any, problem: PlantProblem, i: int) -> list[Any]:
             costs.append(prices[t] * model.below_safety[i, t])
             covered = closing + model.below_safety[i, t]
             model.safety_is_priced[i, t] = covered >= float(base.safety_stock[i, t])
-        arriving = sum(model.make[m, i, t - lead_time] for m in makers if t >= lead_time)
-        given = float(base.receipts[i, t] - base.demand[i, t])
-        model.stock_balances[i, t] = closing == opening + arriving + given
+        arriving = bill.made(i, t - lead_time)
+        model.stock_balances[i, t] = closing == opening + arriving + given - bill.used(i, t)
         opening = closing
     return costs
 

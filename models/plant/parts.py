@@ -1,6 +1,6 @@
 """The names and the indexes of the plant model's variables and rows.
 
-In an index, m is a machine, i an item, t a period, and n a plain number.
+In an index, m is a machine, i an item, g a group, t a period, and n a plain number.
 """
 
 from functools import partial
@@ -30,7 +30,11 @@ VARIABLES = {
     "token": ("miit", pyo.NonNegativeReals),  # A flow that rules out separate loops.
     "part": ("mitn", pyo.NonNegativeReals),  # Parts of a quantity, and running sums.
     "share": ("mitn", pyo.NonNegativeReals),  # Of the item's n-th need, that a lot meets.
+    "echelon_stock": ("it", pyo.NonNegativeReals),  # All that is made beyond the requirement,
+    "echelon_backlog": ("it", pyo.NonNegativeReals),  # and all that is lacking of it.
     "setup": ("mit", pyo.Binary),
+    "group_setup": ("mgt", pyo.Binary),
+    "runs_down": ("it", pyo.Binary),  # No lot of the component has arrived yet.
     "state": ("mit", pyo.Binary),
     "stays": ("mit", pyo.Binary),  # The machine keeps one item for the whole period.
     "change": ("miit", pyo.NonNegativeIntegers),
@@ -44,6 +48,12 @@ RULES = {
     "needs_setup": "mit",
     "minimum_lot": "mit",
     "whole_batches": "mit",
+    "needs_group_setup": "mit",
+    # With a bill of materials:
+    "only_sales_wait": "it",
+    "within_max_inventory": "it",
+    "stays_fresh": "it",
+    "no_lot_while_running_down": "it",
     # With carry-over: the path of changes,
     "state_is_kept": "mit",
     "stays_from_start": "mit",
@@ -76,6 +86,10 @@ TIGHTENING = {
     "need_is_reached": "minn",
     "hours_are_reached": "mtn",
     "runs_reach_minimum": "min",
+    "group_fits": "mgt",
+    "echelon_balances": "it",
+    "echelon_waits_for_sales": "it",
+    "echelon_is_covered": "itt",
 }
 WITH_CARRY_OVER = ("state", "stays", "change", "token")
 
@@ -96,6 +110,7 @@ def _axes(problem: PlantProblem) -> dict[str, dict[int, str]]:
     return {
         "m": axis(problem.machines, all=ALL_MACHINES),
         "i": axis(problem.items, none=NO_ITEM),
+        "g": {i: problem.groups[i] for i in set(problem.group_of.tolist()) - {-1}},
         "t": axis(problem.periods, end=len(problem.periods)),
     }
 
@@ -118,11 +133,11 @@ def _bounds_of_a_latecomer(name: str, problem: PlantProblem, model: Any, index: 
 
 
 def _require_meaning(name: str, problem: PlantProblem, has_labels: bool, index: Any) -> None:
-    if name == "setup" and problem.carry_over:
-        raise InputError("Setups carry over in this plant, so use change and state, not setup.")
+    if name in ("setup", "group_setup") and problem.keeps_setup.all():
+        raise InputError(f"Setups carry over in this plant, so use change and state, not {name}.")
     if name in WITH_CARRY_OVER and not problem.carry_over:
         raise InputError(f"Setups do not carry over in this plant, so use setup, not {name}.")
-    words = {"m": "machine", "i": "item", "t": "period", "n": "number"}
+    words = {"m": "machine", "i": "item", "g": "group", "t": "period", "n": "number"}
     letters = VARIABLES[name][0]
     if not isinstance(index, tuple) or len(index) != len(letters):
         raise InputError(f"{name} is indexed by {', '.join(words[each] for each in letters)}.")

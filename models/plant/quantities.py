@@ -1,84 +1,22 @@
 """The best quantities for given setups, as a linear programme. With multiples it has integers."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import safety_prices, stock_ceiling
 from lotwise.core.plant.lots import Lots, hours, in_order, setups_of
-from lotwise.core.plant.problem import PlantProblem, first_items, least_stock, still_to_make
+from lotwise.core.plant.problem import PlantProblem, first_items, still_to_make
 from lotwise.core.plant.replay import price
 from lotwise.core.tolerances import PROOF, SLACK
-from lotwise.core.values import Floats, tidied
+from lotwise.core.values import tidied
 from lotwise.models.highs import run_highs
+from lotwise.models.plant.stock_program import stock_program
 from lotwise.models.program import Program
 
 MOST_NODES = 30  # With multiples. The search has rounded well already, and this only polishes.
 NOTHING = 1e-10  # Units. A solver's lot below this is 0.
 MOST_SLACK_UNITS = 100  # A solver's error does not grow with lots beyond this size.
 LAST_DIGITS = 1e-13  # Of a lot.
-
-Terms = dict[int, float]  # The weight of each column.
-
-
-def stock_program(problem: PlantProblem, lots: Lots, setup_hours: Floats) -> Program:
-    """Its first columns are the quantities of these lots. It has no limits on their sizes."""
-    program = Program()
-    arriving: dict[tuple[int, int], Terms] = defaultdict(dict)  # By item and period.
-    busy: dict[tuple[int, int], Terms] = defaultdict(dict)  # By machine and period.
-    is_whole = problem.whole_units and problem.carry_over
-    data = (*lots.routes, problem.unit_cost[lots.routes], problem.unit_time[lots.routes])
-    for m, i, t, cost, time in zip(*(column.tolist() for column in data)):
-        lot = program.add_column(0, math.inf, cost, whole=is_whole)
-        arriving[i, t + int(problem.base.lead_time[i])][lot] = 1.0
-        busy[m, t][lot] = time
-    for (m, t), terms in busy.items():
-        overtime = program.add_column(0, problem.max_overtime[m, t], problem.overtime_cost[m, t])
-        program.add_row(
-            terms | {overtime: -1}, -math.inf, problem.capacity[m, t] - setup_hours[m, t]
-        )
-    stocks = _add_stock_balances(program, problem, arriving)
-    for t, capacity in enumerate(problem.warehouse_capacity.tolist()):
-        if capacity < math.inf:
-            spaces = {own[t]: space for own, space in zip(stocks, problem.unit_space.tolist())}
-            program.add_row(spaces, -math.inf, capacity)
-    return program
-
-
-def _add_stock_balances(
-    program: Program, problem: PlantProblem, arriving: dict[tuple[int, int], Terms]
-) -> list[list[int]]:
-    """Gives the columns of the stocks, by item and period."""
-    base = problem.base
-    used = base.demand - base.receipts
-    used[:, 0] -= base.initial_inventory
-    tables = (
-        least_stock(problem),
-        stock_ceiling(base),
-        base.holding_cost,
-        base.backorder_cost,
-        used,
-        base.safety_stock,
-        safety_prices(base),
-    )
-    stocks: list[list[int]] = [[] for _ in problem.items]
-    for i, own in enumerate(stocks):
-        opening: Terms = {}
-        by_period = zip(*(table[i].tolist() for table in tables))
-        for t, cell in enumerate(by_period):
-            floor, ceiling, holding_cost, backorder_cost, need, safety_stock, safety_price = cell
-            own.append(program.add_column(max(floor, 0), ceiling, holding_cost))
-            closing = {own[t]: 1.0}
-            if floor < 0:
-                closing[program.add_column(0, math.inf, backorder_cost)] = -1.0
-            if safety_price:
-                below = program.add_column(0, math.inf, safety_price)
-                program.add_row(closing | {below: 1.0}, safety_stock, math.inf)
-            less_closing = {column: -sign for column, sign in closing.items()}
-            program.add_row(opening | less_closing | arriving[i, t], need, need)
-            opening = closing
-    return stocks
 
 
 def best_quantities(problem: PlantProblem, lots: Lots, seconds: float) -> Lots | None:
@@ -122,6 +60,9 @@ def with_idle_periods(problem: PlantProblem, lots: Lots) -> Lots:
     rows = []
     for m, initial_item in enumerate(first_items(problem)):
         own = lots.machine == m
+        if not problem.keeps_setup[m]:
+            rows += zip(*(column.tolist() for column in lots.where(own)))
+            continue
         items = [initial_item, *lots.item[own & paid].tolist()]
         firsts = [0, *lots.period[own & paid].tolist()]
         lasts = [*firsts[1:], len(problem.periods) - 1]

@@ -24,7 +24,8 @@ def verify_rounded(problem: PlantProblem, plan: LotPlan, tolerance: float | None
 
 def _true_lots(problem: PlantProblem, lots: Lots, allowed: float) -> Verdict | str:
     from lotwise.models.highs import run_highs
-    from lotwise.models.plant.quantities import cleaned, limit_runs, stock_program
+    from lotwise.models.plant.quantities import cleaned, limit_runs
+    from lotwise.models.plant.stock_program import stock_program
 
     program = stock_program(problem, lots, hours(problem, lots)[1])
     program.costs = [0] * len(program.costs)

@@ -10,7 +10,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.replay import below_safety
 from lotwise.core.plant.lots import Lots, hours_used, in_order, lots_of, plan_of, setups_of
 from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
-from lotwise.core.plant.replay import closing_stock
+from lotwise.core.plant.stock import stock_of
 from lotwise.core.tolerances import ROUGH
 from lotwise.core.values import Floats
 from lotwise.models.origin import Conversion, Values, origin_of, values_of
@@ -33,31 +33,34 @@ class _Run(NamedTuple):
 def whole_numbers(problem: PlantProblem, lots: Lots, is_one_batch: bool) -> Values:
     """The values of all the integer variables."""
     values: dict[str, Any] = {
-        name: defaultdict(int) for name in ("setup", "change", "state", "stays", "batches")
+        name: defaultdict(int)
+        for name in ("setup", "group_setup", "change", "state", "stays", "batches")
     }
     setups = setups_of(problem, lots)
     for m, i, t, before in np.array([*lots.routes, setups.before]).T[setups.paid].tolist():
-        if problem.carry_over:
+        if problem.keeps_setup[m]:
             values["change"][m, before, i, t] += 1
         else:
             values["setup"][m, i, t] = 1
+            if problem.group_of[i] >= 0:
+                values["group_setup"][m, int(problem.group_of[i]), t] = 1
 
     def add_batches(m: int, i: int, t: int, which: int, quantity: float) -> None:
         multiple = problem.lot_multiple[m, i, min(t, len(problem.periods) - 1)]
         if i >= 0 and multiple and problem.routes[m, i]:
             values["batches"][m, i, t, which] += round(quantity / multiple)
 
-    by_run = problem.carry_over and not is_one_batch
-    if not by_run:
-        for m, i, t, quantity in zip(*(column.tolist() for column in lots)):
+    by_run = problem.keeps_setup & (not is_one_batch)
+    for m, i, t, quantity in zip(*(column.tolist() for column in lots)):
+        if not by_run[m]:
             add_batches(m, i, t, 0, quantity)
-    for m in range(len(problem.machines)) if problem.carry_over else ():
+    for m in np.flatnonzero(problem.keeps_setup).tolist():
         for run in _runs(problem, lots, m):
             for t in range(run.begins + 1, run.ends + 1):
                 values["state"][m, run.item, t] = 1
                 if t < run.ends:
                     values["stays"][m, run.item, t] = 1
-            if by_run:
+            if by_run[m]:
                 which = INSIDE if run.begins == run.ends else ENDING
                 add_batches(m, run.item, run.ends, which, run.quantity)
     return values
@@ -85,15 +88,15 @@ def _values(model: Any, plan: LotPlan) -> Iterator[Values]:
     lots = lots_of(problem, plan)
     make = np.zeros(problem.unit_time.shape)
     np.add.at(make, lots.routes, lots.quantity)
-    stock, _ = closing_stock(problem, lots)
+    stock = stock_of(problem, make.sum(axis=0))
     floor = least_stock(problem)
     overtime = np.clip(hours_used(problem, lots) - problem.capacity, 0, problem.max_overtime)
     yield {
         "make": _by_index(make),
         **whole_numbers(problem, lots, model.is_one_batch),
-        "stock": _by_index(np.maximum(stock, np.maximum(floor, 0))),
-        "backlog": _by_index(np.where(floor < 0, np.maximum(-stock, 0), 0)),
-        "below_safety": _by_index(below_safety(problem.base, stock)),
+        "stock": _by_index(np.maximum(stock.on_hand, floor)),
+        "backlog": _by_index(np.where(floor < 0, stock.waiting, 0)),
+        "below_safety": _by_index(below_safety(problem.base, stock.net)),
         "overtime": _by_index(overtime),
     }
 
@@ -102,15 +105,13 @@ def lots_in(problem: PlantProblem, values: Values, is_one_batch: bool) -> Lots:
     """The lots of a solution, with the solver's noise still in their quantities."""
     left = dict(values["make"])
     rows: list[tuple[Any, ...]] = []  # Each lot's machine, item, period and quantity.
-    if problem.carry_over:
-        for m, t, walk in _walks(problem, values):
-            for i, quantity in zip(walk, _split(problem, values, m, t, walk, is_one_batch)):
-                left.pop((m, i, t), None)
-                if i >= 0:
-                    rows.append((m, i, t, quantity))
-    else:
-        chosen = [cell for cell, value in values["setup"].items() if round(value)]
-        rows = [(*cell, left.pop(cell, 0.0)) for cell in chosen]
+    for m, t, walk in _walks(problem, values):
+        for i, quantity in zip(walk, _split(problem, values, m, t, walk, is_one_batch)):
+            left.pop((m, i, t), None)
+            if i >= 0:
+                rows.append((m, i, t, quantity))
+    chosen = [cell for cell, value in values["setup"].items() if round(value)]
+    rows += [(*cell, left.pop(cell, 0.0)) for cell in chosen]
     # Without the rows that tie them, there may be quantities that have no setup.
     noise = ROUGH * max([1.0, *values["make"].values()])
     rows += [(*cell, quantity) for cell, quantity in left.items() if quantity > noise]
@@ -118,11 +119,12 @@ def lots_in(problem: PlantProblem, values: Values, is_one_batch: bool) -> Lots:
 
 
 def _walks(problem: PlantProblem, values: Values) -> Iterator[tuple[int, int, list[int]]]:
-    """For each machine and period, the items that the machine has in turn."""
+    """For each period of each machine that keeps its setup, the items that the machine has in turn."""
     successors: dict[Any, list[int]] = defaultdict(list)
     for (m, i, j, t), value in values["change"].items():
         successors[m, i, t] += [j] * round(value)
-    for m, item in enumerate(first_items(problem)):
+    for m in np.flatnonzero(problem.keeps_setup).tolist():
+        item = first_items(problem)[m]
         for t in range(len(problem.periods)):
             walk = _euler_path(item, successors, m, t)
             yield m, t, walk

@@ -1,6 +1,8 @@
 """How large a plant's model would be. It is kept apart, so that asking needs no Pyomo."""
 
-from lotwise.core.plant.problem import PlantProblem
+import numpy as np
+
+from lotwise.core.plant.problem import PlantProblem, is_plain
 
 MOST_CHOICES = 200_000  # Its Pyomo model then takes about 1 GB.
 FEWEST_FOR_REACH_ROWS = 300  # Choices.
@@ -12,7 +14,7 @@ COLUMNS_PER_LOT = 12
 def choices(problem: PlantProblem) -> int:
     """The setups, or with carry-over the changeovers, among which the model chooses."""
     items = problem.routes.sum(axis=1)
-    per_period = items**2 if problem.carry_over else items
+    per_period = np.where(problem.keeps_setup, items**2, items)
     return int(per_period.sum()) * len(problem.periods)
 
 
@@ -25,4 +27,5 @@ def has_reach_rows(problem: PlantProblem) -> bool:
     """A tiny model is solved sooner than they are found, and a large one has too many shares."""
     shares = int(problem.routes.sum()) * len(problem.periods) ** 2
     is_worth_it = choices(problem) > FEWEST_FOR_REACH_ROWS and shares <= MOST_SHARES_IN_MODEL
+    is_worth_it &= is_plain(problem)
     return problem.carry_over and is_worth_it and choices(problem) <= MOST_FOR_REACH_ROWS

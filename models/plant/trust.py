@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotwise.core.plant.bill import gross_demand
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.values import Floats
 
@@ -16,7 +17,7 @@ NOT_TRUSTED = (
 
 
 def trusted(problem: PlantProblem) -> bool:
-    largest = problem.base.demand.max()
+    largest = _demand(problem).max()
     in_range = not 0 < largest <= SMALLEST_DEMAND and largest < LARGEST_AMOUNT
     hours_in_range = problem.unit_time.max() * largest < LARGEST_AMOUNT
     return bool(
@@ -27,22 +28,27 @@ def trusted(problem: PlantProblem) -> bool:
     )
 
 
+def _demand(problem: PlantProblem) -> Floats:
+    return gross_demand(problem.links, problem.base.demand, problem.base.lead_time)
+
+
 def _quantities(problem: PlantProblem) -> Floats:
     """With a row for each item."""
     base = problem.base
     by_route = (problem.min_lot, problem.lot_multiple)
     by_item = [np.moveaxis(table, 1, 0).reshape(len(problem.items), -1) for table in by_route]
-    return np.hstack([base.demand, base.receipts, base.initial_inventory[:, None], *by_item])
+    return np.hstack([_demand(problem), base.receipts, base.initial_inventory[:, None], *by_item])
 
 
 def _costs(problem: PlantProblem) -> Floats:
     """Those for each unit count for the item's largest demand."""
     base = problem.base
-    size = base.demand.max(axis=1, keepdims=True)
+    size = _demand(problem).max(axis=1, keepdims=True)
     size = np.where(size, size, 1)
     rates = (base.holding_cost, base.backorder_cost, base.below_safety_cost, problem.unit_cost)
     costs = [rate * size for rate in rates]
     costs += [table for table in (problem.setup_cost, problem.changeover_cost) if table is not None]
+    costs.append(problem.group_setup_cost)
     return np.concatenate([table.ravel() for table in costs])
 
 

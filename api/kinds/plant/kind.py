@@ -18,6 +18,12 @@ SECONDS_PER_CELL = 1e-5  # Kept back from the search, to list and replay the lot
 BOUND_SECONDS = 10.0  # For the gap of a method that has no bound of its own.
 
 
+def _prepare(problem: PlantProblem, method: Method) -> PlantProblem:
+    if method.needs_bill and not problem.bill:
+        raise InputError(f"{method.name} is for problems with a bill of materials.")
+    return problem
+
+
 def _run(
     problem: PlantProblem, method: Method, solve: Solve, search: Search, window: int | None
 ) -> Outcome:
@@ -39,7 +45,7 @@ def _lower_bound(problem: PlantProblem, method: Method, search: Search) -> float
 PLANT = Kind(
     name=PlantProblem.kind,
     files=FORMAT,
-    prepare=lambda problem, method: problem,
+    prepare=_prepare,
     run=_run,
     replay=replay,
     verify=verify_rounded,

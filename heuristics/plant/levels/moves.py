@@ -1,0 +1,261 @@
+"""The moves of the walk. Each changes where some items have lots, and leaves the rest to `explode`."""
+
+import math
+
+from lotwise.core.tolerances import ARITHMETIC
+from lotwise.core.values import Ints
+from lotwise.heuristics.plant.levels import parameters as tuned
+from lotwise.heuristics.plant.levels.arrays import NONE, Plan, Plant
+from lotwise.heuristics.plant.levels.explosion import Work, disturb, touch
+from lotwise.heuristics.plant.levels.orders import first_from, insert_at, insert_lot, remove_lot
+from lotwise.heuristics.plant.levels.parameters import MOVES, Move
+from lotwise.heuristics.random_draws import below, coin, direction, few, happens, pick
+from lotwise.models.compiled import kernel, subroutine
+
+
+@kernel
+def make_a_move(plant: Plant, plan: Plan, work: Work, followers: Ints) -> None:
+    """It may change nothing. `followers` is room for the routes and periods that move together."""
+    move = pick(MOVES)
+    i = below(len(plant.items))
+    item = plant.items[i]
+    t = plant.first_period + below(plant.cells.shape[1] - plant.first_period)
+    if move == Move.LENIENCE:
+        _toggle_lenience(plant, plan, work, i, t)
+        return
+    if item.first_route == item.end_route:
+        return
+    r = item.first_route + below(item.end_route - item.first_route)
+    if move == Move.TOGGLE:
+        if _has_room(plant, i, t):
+            is_closing = _lot_route(plant, plan, i, t) != NONE
+            _move_together(plant, plan, work, followers, i, t if is_closing else NONE, t)
+        return
+    t = _lot_before(plant, plan, i, t)
+    if t == NONE:
+        return
+    if move == Move.SHIFT:
+        to = t + direction(0.5) * (1 + few(tuned.LONG_SHIFT))
+        if _has_room(plant, i, to):
+            _move_together(plant, plan, work, followers, i, t, to)
+    elif move == Move.REROUTE:
+        _reroute(plant, plan, work, r, t)
+    elif plan.sizes[r, t].quantity:
+        if move == Move.FIT:
+            _fit(plant, plan, work, r, t)
+        elif move == Move.REORDER:
+            _reorder(plant, plan, work, r, t)
+        elif plan.sizes[r, t].fixed:
+            _open(plant, plan, work, r, t)
+
+
+@kernel
+def _has_room(plant: Plant, i: int, t: int) -> bool:
+    """Whether a lot in this period is allowed, and would still arrive."""
+    return bool(plant.first_period <= t < plant.cells.shape[1] - plant.items[i].lead_time)
+
+
+@kernel
+def _lot_route(plant: Plant, plan: Plan, i: int, t: int) -> int:
+    item = plant.items[i]
+    for r in range(item.first_route, item.end_route):
+        if plan.sizes[r, t].quantity:
+            return r
+    return NONE
+
+
+@kernel
+def _lot_before(plant: Plant, plan: Plan, i: int, t: int) -> int:
+    """The period of the item's last lot up to this one."""
+    while t >= 0 and _lot_route(plant, plan, i, t) == NONE:
+        t -= 1
+    return t
+
+
+@kernel
+def _likely_route(plant: Plant, plan: Plan, i: int, t: int) -> int:
+    last = _lot_before(plant, plan, i, t)
+    return plant.items[i].usual_route if last == NONE else _lot_route(plant, plan, i, last)
+
+
+@subroutine
+def _open(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    i = plant.routes[r].item
+    plan.needs[i, t].open_route = r
+    plan.sizes[r, t].fixed = 0.0
+    disturb(plant, work, i)
+
+
+@subroutine
+def _close(plant: Plant, plan: Plan, work: Work, i: int, t: int) -> None:
+    item = plant.items[i]
+    plan.needs[i, t].open_route = NONE
+    for r in range(item.first_route, item.end_route):
+        plan.sizes[r, t].fixed = 0.0
+    disturb(plant, work, i)
+
+
+@subroutine
+def _set_lenience(plant: Plant, plan: Plan, i: int, t: int, is_lenient: int) -> None:
+    """From when a lot of this period arrives, until the item's next lot does."""
+    lead_time = plant.items[i].lead_time
+    for u in range(t, plant.cells.shape[1] - lead_time):
+        if u > t and plan.needs[i, u].open_route != NONE:
+            return
+        plan.needs[i, u + lead_time].is_lenient = is_lenient
+
+
+@kernel
+def _toggle_lenience(plant: Plant, plan: Plan, work: Work, i: int, t: int) -> None:
+    cell = plant.cells[i, t]
+    if cell.floor < cell.safety_stock:
+        plan.needs[i, t].is_lenient = 1 - plan.needs[i, t].is_lenient
+        disturb(plant, work, i)
+
+
+@kernel
+def _move_together(
+    plant: Plant, plan: Plan, work: Work, followers: Ints, i: int, source: int, target: int
+) -> None:
+    """Opens a lot if there is no `source`, closes it if that is the `target`, and else moves it.
+
+    The item's group and its components may follow. Those have their lots a lead time earlier.
+    """
+    count = _follow(plant, work, followers, 0, i, target)
+    r = _likely_route(plant, plan, i, target if source == NONE else source)
+    other = plant.routes[r].next_in_group
+    if other != r and happens(tuned.WITH_GROUP):
+        while other != r:
+            count = _follow(plant, work, followers, count, plant.routes[other].item, target)
+            other = plant.routes[other].next_in_group
+    with_parts = happens(tuned.WITH_PARTS)
+    is_late = happens(tuned.LATE_INSTEAD)
+    done = 0
+    while done < count:
+        i = followers[done, 0]
+        to = followers[done, 1]
+        done += 1
+        has_moved = _move_lot(
+            plant, plan, work, i, NONE if source == NONE else source + to - target, to, is_late
+        )
+        for n in range(plant.items[i].first_link, plant.items[i].end_link):
+            part = plant.links[n].component
+            if has_moved and with_parts and happens(tuned.PART_FOLLOWS):
+                count = _follow(
+                    plant, work, followers, count, part, to - plant.items[part].lead_time
+                )
+
+
+@kernel
+def _follow(plant: Plant, work: Work, followers: Ints, count: int, i: int, t: int) -> int:
+    if work.is_waiting[i] or not _has_room(plant, i, t):
+        return count
+    disturb(plant, work, i)
+    followers[count, 0] = i
+    followers[count, 1] = t
+    return count + 1
+
+
+@kernel
+def _move_lot(
+    plant: Plant, plan: Plan, work: Work, i: int, source: int, target: int, is_late: bool
+) -> bool:
+    if source == NONE:
+        if _lot_route(plant, plan, i, target) == NONE:
+            _open(plant, plan, work, _likely_route(plant, plan, i, target), target)
+            _set_lenience(plant, plan, i, target, 0)
+        return True
+    r = _lot_route(plant, plan, i, source) if _has_room(plant, i, source) else NONE
+    if r == NONE:
+        return False
+    _close(plant, plan, work, i, source)
+    if target != source:
+        _open(plant, plan, work, r, target)
+    if is_late:
+        _set_lenience(plant, plan, i, min(source, target), 1 if target >= source else 0)
+    return True
+
+
+@kernel
+def _reroute(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    i = plant.routes[r].item
+    is_for_all = happens(tuned.ALL_LOTS)
+    for u in range(0 if is_for_all else t, plant.cells.shape[1] if is_for_all else t + 1):
+        if _lot_route(plant, plan, i, u) not in (NONE, r):
+            _close(plant, plan, work, i, u)
+            _open(plant, plan, work, r, u)
+
+
+@kernel
+def _reorder(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    m = plant.routes[r].machine
+    if not plant.machines[m].keeps_setup:
+        return
+    touch(work.machines, m)
+    remove_lot(plant, plan, r, t)
+    if coin():
+        insert_lot(plant, plan, r, t)
+        return
+    first = first_from(plant, plan, m, t)
+    position = first + below(first_from(plant, plan, m, t + 1) - first + 1)
+    insert_at(plan, m, position, r * plant.cells.shape[1] + t)
+
+
+@subroutine
+def _fit(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    """The lot takes the hours that are spare, or gives up those that are lacking."""
+    route = plant.routes[r]
+    terms = plant.terms[r, t]
+    shift = plant.shifts[route.machine, t]
+    hours = plan.hours[route.machine, t]
+    spare = (shift.limit if coin() else shift.capacity) - hours.making - hours.setting_up
+    if not terms.unit_time or spare == math.inf:
+        return
+    quantity = plan.sizes[r, t].quantity + spare / terms.unit_time
+    if terms.lot_multiple:
+        quantity = terms.lot_multiple * math.floor(quantity / terms.lot_multiple + ARITHMETIC)
+    if quantity < terms.min_lot or quantity <= plant.items[route.item].noise:
+        quantity = 0.0
+    if plan.needs[route.item, t].open_route == r:
+        plan.needs[route.item, t].open_route = NONE
+    plan.sizes[r, t].fixed = quantity
+    disturb(plant, work, route.item)
+    if spare < 0:
+        _place_the_rest(plant, plan, work, r, t)
+
+
+@kernel
+def _place_the_rest(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    """What a lot gave up is made on another machine, or later, or else earlier."""
+    i = plant.routes[r].item
+    item = plant.items[i]
+    other = item.first_route + below(item.end_route - item.first_route)
+    if other != r:
+        _open(plant, plan, work, other, t)
+    elif happens(tuned.LATE_INSTEAD):
+        if coin() and _has_room(plant, i, t + 1):
+            _open(plant, plan, work, r, t + 1)
+        _set_lenience(plant, plan, i, t, 1)
+    else:
+        earlier = t - 1 - few(tuned.LONG_SHIFT)
+        if coin() and _has_room(plant, i, earlier):
+            _open(plant, plan, work, r, earlier)
+
+
+@kernel
+def relieve(plant: Plant, plan: Plan, work: Work) -> None:
+    """Cuts one lot on a machine that the move has touched, in a period that is overloaded."""
+    if not work.machines.members[0]:
+        return
+    m = work.machines.members[1 + below(work.machines.members[0])]
+    horizon = plant.cells.shape[1]
+    first = below(horizon)
+    for step in range(horizon if plan.machine_accounts[m].faults else 0):
+        t = (first + step) % horizon
+        busy = plan.hours[m, t].making + plan.hours[m, t].setting_up
+        if busy > plant.shifts[m, t].limit * (1 + ARITHMETIC):
+            for _ in range(tuned.RELIEF_TRIES):
+                r = plant.routes_of[m, below(plant.machines[m].route_count)]
+                if plan.sizes[r, t].quantity:
+                    _fit(plant, plan, work, r, t)
+                    return

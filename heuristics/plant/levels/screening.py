@@ -1,0 +1,202 @@
+"""Tells quickly that a pattern of setups is too dear, so that few need a linear programme.
+
+If machine time has a price and no limit, each item's cheapest source in each period follows from
+those of its components, in one pass. That costs no more than the pattern's best plan, whatever the
+prices are. A few subgradient steps look for prices at which even this is too dear.
+
+Stock that is there anyway is treated in the same way: it can be bought in any amount, at a price.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lotwise.core.values import Floats, Ints
+from lotwise.heuristics.plant.levels import parameters as tuned
+from lotwise.heuristics.plant.levels.arrays import Plant
+from lotwise.models.compiled import kernel
+
+# Where a unit comes from, if not from a route's lot.
+FROM_STOCK = -1
+FROM_SUPPLY = -2
+FROM_NOWHERE = -3
+
+
+class Screen(NamedTuple):
+    """The prices have a row for each machine, and then one for each item that has a supply."""
+
+    upward: Ints  # The items, components first.
+    demand: Floats  # By item and period, after the item's own stock.
+    supply_row: Ints  # By item, or -1.
+    limits: Floats  # Like the prices: the hours that the setups leave, and the supplies.
+    scales: Floats  # A usual amount for each row.
+    is_open: Ints  # By route and period.
+    prices: Floats
+    excess: Floats
+    direction: Floats
+    worth: Floats  # By item and period.
+    source: Ints
+    flow: Floats
+
+
+@kernel
+def priced_cost(plant: Plant, screen: Screen, enough: float, steps: int) -> float:
+    """The highest cost that the steps find. They stop once it is above `enough`."""
+    highest = -math.inf
+    margin = tuned.SCREEN_MARGIN * abs(enough)
+    screen.direction[:] = 0.0
+    for step in range(steps):
+        _find_sources(plant, screen)
+        cost = _serve_demand(plant, screen) + _pay_for_limits(plant, screen)
+        highest = max(highest, cost)
+        if highest > enough or step == steps - 1:
+            break
+        _follow_flows(plant, screen)
+        _step(screen, enough + margin - cost)
+        margin *= tuned.SCREEN_MARGIN_FALL
+    return highest
+
+
+@kernel
+def _find_sources(plant: Plant, screen: Screen) -> None:
+    for i in screen.upward:
+        item = plant.items[i]
+        worth = math.inf
+        source = FROM_NOWHERE
+        for t in range(screen.worth.shape[1]):
+            row = screen.supply_row[i]
+            if row >= 0 and screen.limits[row, t] and screen.prices[row, t] < worth:
+                worth = screen.prices[row, t]
+                source = FROM_SUPPLY
+            begun = t - item.lead_time
+            for r in range(item.first_route, item.end_route if begun >= 0 else 0):
+                if screen.is_open[r, begun]:
+                    price = _price_of_a_unit(plant, screen, r, begun)
+                    if price < worth:
+                        worth = price
+                        source = r
+            screen.worth[i, t] = worth
+            screen.source[i, t] = source
+            screen.flow[i, t] = 0.0
+            worth += plant.cells[i, t].holding_cost
+            source = FROM_STOCK
+
+
+@kernel
+def _price_of_a_unit(plant: Plant, screen: Screen, r: int, t: int) -> float:
+    route = plant.routes[r]
+    item = plant.items[route.item]
+    terms = plant.terms[r, t]
+    price = terms.unit_cost + terms.unit_time * screen.prices[route.machine, t]
+    for n in range(item.first_link, item.end_link):
+        price += plant.links[n].quantity * screen.worth[plant.links[n].component, t]
+    return float(price)
+
+
+@kernel
+def _serve_demand(plant: Plant, screen: Screen) -> float:
+    """Each demand is served in its own period, or later if waiting is cheaper."""
+    horizon = screen.worth.shape[1]
+    cost = 0.0
+    for i in range(len(plant.items)):
+        if not screen.demand[i, horizon]:  # The item's total.
+            continue
+        price = 0.0
+        served = horizon
+        for t in range(horizon - 1, -1, -1):
+            cell = plant.cells[i, t]
+            price += cell.backorder_cost
+            if cell.floor >= 0 or screen.worth[i, t] <= price:
+                price = screen.worth[i, t]
+                served = t
+            if screen.demand[i, t]:
+                cost += price * screen.demand[i, t]
+            if served < horizon:
+                screen.flow[i, served] += screen.demand[i, t]
+    return cost
+
+
+@kernel
+def _pay_for_limits(plant: Plant, screen: Screen) -> float:
+    cost = 0.0
+    for row in range(len(screen.prices)):
+        for t in range(screen.prices.shape[1]):
+            limit = screen.limits[row, t]
+            price = screen.prices[row, t]
+            screen.excess[row, t] = -limit
+            if price:
+                cost -= price * limit
+            if row < len(plant.shifts) and price > plant.shifts[row, t].overtime_cost:
+                shift = plant.shifts[row, t]
+                cost -= (price - shift.overtime_cost) * (shift.limit - shift.capacity)
+                screen.excess[row, t] -= shift.limit - shift.capacity
+    return cost
+
+
+@kernel
+def _follow_flows(plant: Plant, screen: Screen) -> None:
+    """Adds to each `excess` what the cheapest sources take."""
+    for n in range(len(screen.upward) - 1, -1, -1):
+        i = screen.upward[n]
+        item = plant.items[i]
+        flow = 0.0
+        for t in range(screen.flow.shape[1] - 1, -1, -1):
+            flow += screen.flow[i, t]
+            source = screen.source[i, t]
+            if source == FROM_STOCK or not flow:
+                continue
+            if source == FROM_SUPPLY:
+                screen.excess[screen.supply_row[i], t] += flow
+            elif source != FROM_NOWHERE:
+                begun = t - item.lead_time
+                hours = plant.terms[source, begun].unit_time * flow
+                screen.excess[plant.routes[source].machine, begun] += hours
+                for k in range(item.first_link, item.end_link):
+                    screen.flow[plant.links[k].component, begun] += plant.links[k].quantity * flow
+            flow = 0.0
+
+
+@kernel
+def _step(screen: Screen, rise: float) -> None:
+    """Polyak's step: as far as would give this rise, if the cost rose as it does here."""
+    length = 0.0
+    for row in range(len(screen.prices)):
+        for t in range(screen.prices.shape[1]):
+            slope = screen.excess[row, t] / screen.scales[row]
+            slope += tuned.SCREEN_MEMORY * screen.direction[row, t]
+            if slope < 0 and not screen.prices[row, t]:
+                slope = 0.0
+            screen.direction[row, t] = slope
+            length += slope * slope
+    for row in range(len(screen.prices) if length else 0):
+        for t in range(screen.prices.shape[1]):
+            change = rise / length * screen.direction[row, t] / screen.scales[row]
+            screen.prices[row, t] = max(screen.prices[row, t] + change, 0.0)
+
+
+def new_screen(plant: Plant, need: Floats) -> Screen:
+    """`need` has each item's usual need in a period."""
+    cells = plant.cells
+    count, horizon = cells.shape
+    lacking = np.maximum(cells["floor"], 0) - np.cumsum(cells["given"], axis=1)
+    demand = np.diff(np.maximum.accumulate(np.maximum(lacking, 0), axis=1), axis=1, prepend=0)
+    spare = np.minimum.accumulate(np.maximum(-lacking, 0)[:, ::-1], axis=1)[:, ::-1]
+    supplies = np.diff(spare, axis=1, prepend=0) * (plant.items["level"] > 0)[:, None]
+    supplied = np.flatnonzero(supplies.any(axis=1))
+    supply_row = np.full(count, -1)
+    supply_row[supplied] = len(plant.shifts) + np.arange(len(supplied))
+    hours = np.nan_to_num(plant.shifts["capacity"], posinf=0).max(axis=1)
+    limits = np.vstack([plant.shifts["capacity"], supplies[supplied]])
+    return Screen(
+        np.argsort(-plant.items["level"], kind="stable"),
+        np.column_stack([demand, demand.sum(axis=1)]),
+        supply_row,
+        limits,
+        np.append(np.where(hours > 0, hours, 1), need[supplied]),
+        np.zeros(plant.terms.shape, int),
+        *(np.zeros(limits.shape) for _ in range(3)),
+        np.zeros((count, horizon)),
+        np.zeros((count, horizon), int),
+        np.zeros((count, horizon)),
+    )
