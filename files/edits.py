@@ -11,6 +11,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from lotwise.core.errors import InputError
 from lotwise.files.reading.grid import Cell, Grid
 from lotwise.files.reading.notes import ignore
@@ -19,6 +21,8 @@ SCHEDULE = "Schedule"
 SUMMARY = "Summary"
 PLAN = "Plan"
 RUN_LISTS = "Run lists"
+PLANNED_ORDERS = "Planned orders"
+LOT_ROWS = ("Make", PLANNED_ORDERS)  # Of the sheet Plan.
 FINGERPRINTS = "Fingerprints"
 DIGITS = 8  # That are compared. A spreadsheet keeps fifteen when it saves.
 
@@ -49,10 +53,12 @@ def _plain(cell: Any) -> str:
 
 
 def rows_to_make(grid: Grid) -> Grid:
-    """Of the sheet Plan, only the rows Make hold lots. Any other table stays as it is."""
-    if grid.rows(grid.codes[:1, :2]) != [["item", "measure"]] or "Make" not in grid.cells:
+    """Of the sheet Plan, only some rows hold lots. Any other table stays as it is."""
+    if grid.rows(grid.codes[:1, :2]) != [["item", "measure"]]:
         return grid
-    kept = grid.codes[:, 1] == grid.cells.index("Make")
+    kept = np.isin(grid.codes[:, 1], [grid.cells.index(r) for r in LOT_ROWS if r in grid.cells])
+    if not kept.any():
+        return grid
     kept[0] = True
     codes = grid.codes * kept[:, None]  # Blanked, so that messages name the right rows.
     codes[:, 1] = 0
@@ -132,7 +138,7 @@ def _grid_lots(rows: Rows) -> list[Lot]:
     return [
         ("", str(row[0]), str(period), _number(cell))
         for row in rows
-        if row[1:2] == ["Make"]
+        if row[1:2] and row[1] in LOT_ROWS
         for period, cell in zip(rows[0][2:], row[2:])
     ]
 

@@ -14,6 +14,7 @@ from lotwise.files import edits
 from lotwise.files.dynamic.scenarios import as_scenario, overridden
 from lotwise.files.formats import Format
 from lotwise.files.reading import notes, questions
+from lotwise.files.reading.bills import is_bill
 from lotwise.files.reading.evidence import check_flags, decided_tables, is_unwanted, set_values
 from lotwise.files.reading.grid import Grid
 from lotwise.files.reading.header import Headers
@@ -105,6 +106,10 @@ def _format(tables: list[Table], formats: Sequence[Format], settings: Settings) 
     if settings.kind:
         if settings.kind not in kinds:
             raise unknown("kind of problem", settings.kind, kinds)
+        if settings.kind == "cyclic" and any(map(is_bill, tables)):
+            raise InputError(
+                "A bill of materials needs a demand by period. A wheel cannot have one."
+            )
         return kinds[settings.kind]
     reasons = {kind: reason for kind, each in kinds.items() if (reason := each.evidence(tables))}
     if len(reasons) > 1:

@@ -15,7 +15,7 @@ HELP = {
     "Setup time": "how long the machine stands before each run.",
     "Setup cost": "what each run costs, however much is made.",
     "Holding cost": "what it costs to keep one unit in stock.",
-    "Group": "items of one group share a larger setup, needed when the machine comes from another.",
+    "Group": "items of one group share a larger setup, or a supplier's charge for a delivery.",
     "Group setup time": "the time of that larger setup.",
     "Group setup cost": "its cost.",
     "Hours per day": "the hours that the machine works. Change it to your own.",
@@ -43,7 +43,10 @@ HELP = {
     "From item": "the item before a changeover. Each pair that a machine can make needs a row.",
     "Changeover time": "how long the machine stands. An x forbids that change.",
     "Warehouse capacity": "the most stock of all the items together, at the end of a week.",
-    "Lead time": "the time from making a lot until it can be used.",
+    "Lead time": "the time from making or ordering a lot until it can be used.",
+    "Parent": "an item that is made from others. An item without a route is bought.",
+    "Component": "one of those others. It may be a parent in its turn.",
+    "Quantity per": "how much of the component goes into one unit of the parent.",
 }
 _UNITS = "You may change a unit in a header, such as (per week) to (per month), or (h) to (min)."
 
@@ -156,6 +159,35 @@ TEMPLATES: dict[str, dict[str, Rows]] = {
             *(["Line 1", "A", "B", 1, 60], ["Line 1", "B", "A", 3, 150]),
         ],
         "Warehouse": [["Week", "Warehouse capacity"], *([week, 300] for week in _WEEKS)],
+    },
+    "bill": {
+        "Items": [
+            [
+                "Item",
+                *_COSTS,
+                "Opening stock",
+                "Lead time (weeks)",
+                "Min lot",
+                "Group",
+                "Group setup cost",
+            ],
+            ["A", 150, 2, 80, 0, None, None, None],
+            ["B", 150, 2, 20, 0, None, None, None],
+            ["Mix", 300, 1.5, 0, 0, 50, None, None],
+            ["Powder", 10, 0.5, 60, 1, 100, "Supplier 1", 80],
+            ["Cap", 10, 0.1, 200, 1, 200, "Supplier 1", None],
+        ],
+        "Demand": [["Item", *_WEEKS], *([item, *demands] for item, demands in _DEMAND.items())],
+        "Bill": [
+            ["Parent", "Component", "Quantity per"],
+            *(["A", "Mix", 0.5], ["A", "Cap", 1], ["B", "Mix", 0.8], ["B", "Cap", 1]),
+            ["Mix", "Powder", 0.4],
+        ],
+        "Machines": [["Machine", "Capacity (h)"], ["Filler", 40], ["Mixer", 24]],
+        "Routes": [
+            ["Item", "Machine", *_TIMES],
+            *(["A", "Filler", 2, 9], ["B", "Filler", 2, 10], ["Mix", "Mixer", 4, 6]),
+        ],
     },
     "workbook": {
         "Items": [

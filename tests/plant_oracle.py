@@ -118,6 +118,13 @@ def _may_end(problem, m, t, run):
     return (inherited or made >= problem.min_lot[m, item, t]) and not (step and made % step)
 
 
+def _pays_group(problem, last, new, made):
+    group = problem.groups[new]
+    if problem.carry_over:
+        return last is not None and problem.groups[last] != group
+    return not any(quantity for name, quantity in zip(problem.groups, made) if name == group)
+
+
 def _shifts(problem, m, t, run):
     """The least cost of each thing that a machine can do in a period, a unit or setup at a time."""
     first = ((0,) * len(problem.items), run, 0)
@@ -136,6 +143,9 @@ def _shifts(problem, m, t, run):
                 if item is not None and problem.changeover_cost is not None:
                     time += problem.changeover_time[m, item, new]
                     cost += problem.changeover_cost[m, item, new]
+                if problem.groups and _pays_group(problem, item, new, made):
+                    time += problem.group_setup_time[m, new]
+                    cost += problem.group_setup_cost[m, new]
                 steps.append(((made, (new, 0, False), hours + time), cost))
         for after, cost in steps:
             fits = after[2] <= problem.capacity[m, t] + problem.max_overtime[m, t]

@@ -46,7 +46,7 @@ def template(
         str,
         Argument(
             metavar="KIND",
-            help="cyclic, groups, wheel, dynamic, capacitated, catalogue, workbook or plant.",
+            help="cyclic, groups, wheel, dynamic, capacitated, catalogue, workbook, plant or bill.",
         ),
     ],
     out: Annotated[

@@ -59,7 +59,7 @@ def with_calendar(
 def with_longer_hours_noted(problem: Any) -> Any:
     """A scenario may give a machine more hours than its shifts have."""
     calendar = getattr(problem, "calendar", None)
-    for m, machine in enumerate(problem.machines) if calendar else ():
+    for m, machine in enumerate(problem.lines) if calendar else ():
         hours = problem.capacity[m] * HOURS.get(problem.base.capacity_unit, 1)
         in_shifts = np.array([each.in_shifts for each in problem.calendar.working_times(machine)])
         if (hours > in_shifts * (1 + SLACK)).any():
@@ -83,7 +83,7 @@ def _by_machine(problem: PlantProblem, shifts: Any, notes: list[str]) -> dict[st
         found[machine] = (*found.get(machine, ()), hours.strip())
     for own in found.values():
         weekly_hours(own)
-    idle = [machine for machine in problem.machines if machine not in found]
+    idle = [machine for machine in problem.lines if machine not in found]
     if idle and EVERY_MACHINE not in found:
         notes.append(f"No --shifts are given for {idle[0]!r}, so it may work at any time.")
         found[EVERY_MACHINE] = ALL_DAY

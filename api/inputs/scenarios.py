@@ -47,7 +47,15 @@ def _is_whole_copy(copy: Any, problem: Any) -> bool:
             _is_used(getattr(copy, column)) >= _is_used(getattr(problem, column))
             for column in (*BY_ROUTE, *BY_MACHINE, *CHANGEOVERS, "warehouse_capacity")
         )
-        rules = ("carry_over", "allow_final_backlog", "whole_units", "calendar", "initial_item")
+        rules = (
+            "carry_over",
+            "allow_final_backlog",
+            "whole_units",
+            "calendar",
+            "initial_item",
+            "bill",
+            "groups",
+        )
         has_all_columns &= all(getattr(copy, each) or not getattr(problem, each) for each in rules)
     return has_all_labels and has_all_columns
 

@@ -14,6 +14,7 @@ from lotwise.core.dynamic.replay import closing_stock
 from lotwise.core.errors import InfeasibleError, InputError, LotwiseError, UndecidedError
 from lotwise.core.interrupts import ctrl_c_ends_the_time
 from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.stock import stock_of
 from lotwise.core.result import Result
 from lotwise.core.scenarios import Scenario, WhatIf
 from lotwise.core.tolerances import LEAST_GAIN, PROOF
@@ -152,6 +153,14 @@ def _better(
     )
 
 
+def _late_units(problem: Any, plan: LotPlan) -> float:
+    if isinstance(problem, PlantProblem):
+        waiting = stock_of(problem, plan.quantities(problem.base)).waiting
+    else:
+        waiting = np.maximum(-closing_stock(problem, plan.quantities(problem)), 0)
+    return float(waiting.sum().round(6))
+
+
 def _scenario(name: str, problem: Any, answer: Answer, original: Any, first: Answer) -> Scenario:
     edits = differences(original, problem)
     if not isinstance(answer, Result):
@@ -159,14 +168,12 @@ def _scenario(name: str, problem: Any, answer: Answer, original: Any, first: Ans
         reason = str(answer).partition("\nIgnored:")[0].partition("\nAssumed:")[0]
         return Scenario(name=name, status=status, edits=edits, reason=reason)
     assert isinstance(answer.schedule, LotPlan)
-    base = getattr(problem, "base", problem)
-    stock = closing_stock(base, answer.schedule.quantities(base))
     found = Scenario(
         name=name,
         status=answer.status,
         cost=answer.cost,
         lower_bound=answer.lower_bound,
-        late=float(np.maximum(-stock, 0).sum().round(6)),
+        late=_late_units(problem, answer.schedule),
         overtime=float(sum(each["time"] for each in answer.details.get("overtime", ()))),
         edits=edits,
         result=answer,

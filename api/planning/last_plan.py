@@ -9,7 +9,7 @@ import numpy as np
 from lotwise.core.dynamic.plan import Lot, LotPlan
 from lotwise.core.dynamic.problem import ONLY_ITEM, DynamicProblem
 from lotwise.core.errors import InputError, shortened
-from lotwise.core.plant.problem import PlantProblem, still_to_make
+from lotwise.core.plant.problem import PlantProblem, shown_machines, still_to_make
 from lotwise.core.result import Result
 from lotwise.core.tolerances import ROUGH
 from lotwise.core.values import figure
@@ -117,11 +117,11 @@ def _machine(problem: Any, lot: Lot, i: int | None) -> str | None:
         return None
     if lot.machine is not None:
         m = label_index(problem.machines).get(label_key(lot.machine))
-        return lot.machine if m is None else problem.machines[m]
+        return lot.machine if m is None else shown_machines(problem)[m]
     makers = np.flatnonzero(problem.routes[:, i]) if i is not None else [0]
     if len(makers) > 1:
         raise InputError(f"The old lot of {lot.item!r} in period {lot.period} names no machine.")
-    return problem.machines[makers[0] if len(makers) else 0]
+    return shown_machines(problem)[makers[0] if len(makers) else 0]
 
 
 def _is_known(problem: Any, lot: Lot) -> bool:
@@ -150,8 +150,8 @@ def _with_runs_under_way(problem: PlantProblem, placed: Placed, notes: list[str]
     """The problem's own `initial_item` and `made_so_far` outrank what the old plan expected."""
     items = dict(problem.initial_item)
     so_far = dict(problem.made_so_far)
-    for m, machine in enumerate(problem.machines):
-        own = [(t, lot) for t, lot in placed if lot.machine == machine]
+    for m, (machine, shown) in enumerate(zip(problem.lines, shown_machines(problem))):
+        own = [(t, lot) for t, lot in placed if lot.machine == shown]
         past = sum(t < 0 for t, _ in own)
         item = own[past - 1][1].item if past else own[0][1].item if own else None
         if item not in problem.items or (not past and items.get(machine) != item):

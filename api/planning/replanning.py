@@ -9,15 +9,16 @@ import numpy as np
 
 from lotwise.core.dynamic.changes import changes_between, quantities_of
 from lotwise.core.dynamic.plan import LotPlan
-from lotwise.core.dynamic.problem import DynamicProblem, stock_ceiling
+from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.dynamic.replay import overstock
 from lotwise.core.errors import InfeasibleError, InputError, UndecidedError, shortened
 from lotwise.core.interrupts import ctrl_c_ends_the_time
 from lotwise.core.options import Amount, Positive, Seed, checked
-from lotwise.core.plant.advancing import after, free_after, joined, without_machines
+from lotwise.core.plant.advancing import after, closed_until, free_after, joined, without_machines
 from lotwise.core.plant.lots import Lots, in_order, lots_of, made, plan_of
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import closing_stock, price
+from lotwise.core.plant.stock import fixed_ceilings, fresh_anyway
 from lotwise.core.result import Result
 from lotwise.core.search import Outcome, Progress, Search
 from lotwise.inputs.loading import load
@@ -111,23 +112,24 @@ class _Replanning:
         if self.freeze == len(plant.periods):
             cost = price(plant, frozen)
             return self._outcome(frozen, cost, cost, is_fewest=True)
-        rest = after(plant, frozen, self.freeze)
-        later = _makeable(rest, lots.where(lots.period >= self.freeze), self.freeze)
+        rest = (closed_until if plant.bill else after)(plant, frozen, self.freeze)
+        shift = len(plant.periods) - len(rest.periods)
+        later = _makeable(rest, lots.where(lots.period >= self.freeze), shift)
         found = self._cheapest(rest, later, search)
         assert isinstance(found.schedule, LotPlan)
         cheapest = lots_of(rest, found.schedule)
-        whole = joined(plant, frozen, cheapest, self.freeze)
+        whole = joined(plant, frozen, cheapest, self.freeze, shift)
         spent = price(plant, whole) - found.cost
         search.record(found.cost + spent, lambda: self._plan(whole))
 
-        steady = Steady(rest, later, max(self.old.counted - self.freeze, 0), self.within, spent)
+        steady = Steady(rest, later, max(self.old.counted - shift, 0), self.within, spent)
         stage = search.share(1 - BOUND_SHARE if self.freeze else 1)
         steady.improve(
             cheapest, stage, self.options.get("iterations") and int(self.options["iterations"])
         )
         if not steady.candidates:  # It works for one machine, but only just, and not as a plant.
             return self._outcome(whole, found.cost + spent, found.lower_bound + spent, False)
-        best = joined(plant, frozen, steady.best.lots, self.freeze)
+        best = joined(plant, frozen, steady.best.lots, self.freeze, shift)
         is_fewest = steady.is_settled
         return self._outcome(
             best, steady.cheapest.cost + spent, found.lower_bound + spent, is_fewest
@@ -144,11 +146,7 @@ class _Replanning:
         if isinstance(verdict.schedule, LotPlan) and verdict.feasible:
             true = lots_of(plant, verdict.schedule)
             frozen = true.where(true.period < self.freeze)
-            stock, error = closing_stock(plant, frozen)
-            faults = [
-                f"{plant.base.place(i, t).capitalize()}: {overstock(plant.base, i, t, stock[i, t])}"
-                for i, t in np.argwhere(stock - error > stock_ceiling(plant.base)).tolist()
-            ]
+            faults = _overstocks(plant, frozen)
         if faults:
             raise InfeasibleError(
                 f"The lots that are frozen do not work. "
@@ -207,6 +205,17 @@ class _Replanning:
         }
         among = AMONG if self.freeze else None
         return Outcome(plan, among, float(bound), details=details, notes=tuple(old.notes))
+
+
+def _overstocks(plant: PlantProblem, frozen: Lots) -> list[str]:
+    """The frozen lots may leave too much in a later period, whatever is made then."""
+    stock, error = closing_stock(plant, frozen)
+    fresh = fresh_anyway(plant)
+    return [
+        f"Item {plant.items[i]!r}, period {plant.periods[t]}: "
+        f"{overstock(plant.base, i, t, stock[i, t], fresh[i, t])}"
+        for i, t in np.argwhere(stock - error > fixed_ceilings(plant)).tolist()
+    ]
 
 
 def _with_true_numbers(plant: PlantProblem, lots: Lots) -> Lots:

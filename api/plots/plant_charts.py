@@ -10,9 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.plant.lots import hours, lots_of
-from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.problem import PlantProblem, has_machines
 from lotwise.core.plant.runs import period_lengths, times_of
+from lotwise.core.plant.stock import with_gross_needs
 from lotwise.core.tolerances import SMALLEST
 from lotwise.kinds.kind import Details
 from lotwise.plots import canvas
@@ -29,7 +31,7 @@ PLAIN = "#9ecae1"
 
 def gantt(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
     """Each period is as wide as its capacity, or its work if that is more."""
-    ax, count = canvas.lanes(ax, problem.machines, "Gantt chart by machine")
+    ax, count = canvas.lanes(ax, problem.lines, "Gantt chart by machine")
     lots = lots_of(problem, plan)
     periods = len(problem.periods)
     widths = np.maximum(period_lengths(problem, lots), SMALLEST)[lots.machine, lots.period]
@@ -80,7 +82,7 @@ def _key(problem: PlantProblem) -> tuple[list[str], int]:
 
 
 def loads(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
-    ax, count = canvas.lanes(ax, problem.machines, "Load against capacity")
+    ax, count = canvas.lanes(ax, problem.lines, "Load against capacity")
     making, setting_up = hours(problem, lots_of(problem, plan))
     edges = np.arange(len(problem.periods) + 1) - 0.5
     for m in range(count):
@@ -103,26 +105,38 @@ def loads(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
 
 def _total_loads(problem: PlantProblem, plan: LotPlan, details: Details) -> Loads:
     making, setting_up = (each.sum(axis=0) for each in hours(problem, lots_of(problem, plan)))
-    return Loads(problem.periods, making, setting_up, problem.capacity.sum(axis=0))
+    return Loads(
+        problem.periods, making, setting_up, problem.capacity[: len(problem.lines)].sum(axis=0)
+    )
 
 
 def _panels(problem: PlantProblem, subject: Any) -> list[Panel]:
     given = (problem, subject.schedule)
-    tall = 1.2 + 0.5 * min(len(problem.machines), 12)
+    tall = 1.2 + 0.5 * min(len(problem.lines), 12)
     names, columns = _key(problem)
     key = 0.2 * (len(names) // columns + 2)
+    by_item = canvas.lanes_height(len(problem.items))
+    stock = Panel("Stock", by_item, partial(stock_chart, CHARTS, *given))
+    if not has_machines(problem):
+        return [Panel("Lots", by_item, partial(lots, *given)), stock]
     return [
         Panel("Gantt chart", tall + key, partial(gantt, *given)),
         Panel("Load", tall, partial(loads, *given)),
-        Panel(
-            "Stock", canvas.lanes_height(len(problem.items)), partial(stock_chart, CHARTS, *given)
-        ),
+        stock,
     ]
+
+
+def _as_items(problem: PlantProblem, plan: LotPlan) -> DynamicProblem:
+    return with_gross_needs(problem, plan.quantities(problem.base))
+
+
+def lots(problem: PlantProblem, plan: LotPlan, ax: Axes | None = None) -> Axes:
+    return dynamic.lots(_as_items(problem, plan), plan, ax)
 
 
 CHARTS = Charts(
     panels=_panels,
-    stock_levels=lambda problem, plan: dynamic.CHARTS.stock_levels(problem.base, plan),
+    stock_levels=lambda problem, plan: dynamic.CHARTS.stock_levels(_as_items(problem, plan), plan),
     stock_axis=lambda problem, plan, ax: canvas.period_axis(ax, problem.periods),
     loads=_total_loads,
     gantt=gantt,

@@ -13,6 +13,7 @@ from lotwise.inputs.loading import load, load_schedule
 from lotwise.kinds.table import kind_of, require_kind
 from lotwise.plots import cyclic_charts as cyclic
 from lotwise.plots import dynamic_charts as dynamic
+from lotwise.plots import plant_charts
 from lotwise.plots.load_chart import load_chart
 from lotwise.plots.stock_chart import stock_chart
 from lotwise.plots.table import charts_of
@@ -59,7 +60,10 @@ def lots(subject: Any, schedule: Any = None, *, ax: Axes | None = None) -> Axes:
         schedule: With a problem: the plan to draw, or a verdict on it.
         ax: The axes to draw on. By default a new figure is made.
     """
-    return dynamic.lots(*_unpack(subject, schedule, "dynamic"), ax)
+    problem, plan = _unpack(subject, schedule)
+    if problem.kind == "plant":
+        return plant_charts.lots(problem, plan, ax)
+    return dynamic.lots(_problem(problem, "dynamic"), plan, ax)
 
 
 def network(subject: Any, item: str | None = None, *, ax: Axes | None = None) -> Axes:

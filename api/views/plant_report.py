@@ -48,7 +48,7 @@ def plant_view(problem: PlantProblem, plan: LotPlan) -> dict[str, Any]:
                 "lanes": _lanes(problem, lots, [row for row in rows if row.machine == machine]),
                 "runs": run_pages.page(problem, rows, machine),
             }
-            for m, machine in enumerate(problem.machines)
+            for m, machine in enumerate(problem.lines)
         ],
     }
 

@@ -8,13 +8,14 @@ from jinja2 import Environment, PackageLoader, Template
 
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.errors import shortened
-from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.problem import PlantProblem, has_machines
 from lotwise.core.result import Problem, Result
 from lotwise.core.rollout.result import Rollout
 from lotwise.core.scenarios import WhatIf
 from lotwise.core.verdict import Verdict
 from lotwise.kinds.dynamic import why
 from lotwise.kinds.listing import SCREENFUL, Listing
+from lotwise.kinds.plant.levels import PURCHASES
 from lotwise.kinds.table import kind_of
 from lotwise.plots.pictures import panels, picture
 from lotwise.views import scenario_table, summary
@@ -29,6 +30,7 @@ def report_html(problem: Problem, subject: Result | Verdict) -> str:
         isinstance(problem, PlantProblem)
         and isinstance(subject.schedule, LotPlan)
         and subject.cost is not None
+        and has_machines(problem)
     ):
         return _plant_html(problem, subject, subject.schedule)
     return _render("report.jinja", problem, subject, None, MOST_ROWS)
@@ -60,7 +62,8 @@ def _plant_html(problem: PlantProblem, subject: Result | Verdict, plan: LotPlan)
         column = 0 if problem.calendar else 1
         line["row_keys"] = [("", row[column]) for row in line["runs"].rows]
     listings = kind_of(problem).listings(problem, plan, subject.details, MOST_ROWS)
-    listings = [each for each in listings if not each.own_page]
+    purchases = [each for each in listings if each.title == PURCHASES]
+    listings = [each for each in listings if not each.own_page and each not in purchases]
     changes = [each for each in listings if each.title == "Changes"]
     reading = summary.reading_facts(subject)
     facts = summary.facts_of(problem, subject)
@@ -73,7 +76,8 @@ def _plant_html(problem: PlantProblem, subject: Result | Verdict, plan: LotPlan)
         heading=kind_of(problem).heading(problem),
         facts=facts,
         notes=shortened(subject.notes, ON_FIRST_PAGE),
-        machines=problem.machines,
+        machines=problem.lines,
+        purchases=purchases,
         changes=changes and replace(changes[0], rows=changes[0].rows[: 2 * ON_FIRST_PAGE]),
         listings=listings,
         pictures={panel.name: b64encode(picture([panel], "svg")).decode() for panel in drawn},

@@ -11,9 +11,11 @@ from lotwise.core.plant.lots import Lots, in_order, made, setups_of
 from lotwise.core.plant.problem import (
     BY_MACHINE,
     BY_ROUTE,
+    Committed,
     PlantProblem,
     first_items,
     still_to_make,
+    with_committed,
 )
 from lotwise.core.plant.replay import closing_stock
 
@@ -35,12 +37,29 @@ def after(problem: PlantProblem, lots: Lots, count: int) -> PlantProblem:
     return PlantProblem(**own)
 
 
+def closed_until(problem: PlantProblem, lots: Lots, count: int) -> PlantProblem:
+    """All the periods, but the first `count` hold these lots and can take no more.
+
+    With a bill they cannot be cut off: a component that they leave must be used while it is fresh.
+    """
+    if not count:
+        return problem
+    is_open = np.arange(len(problem.periods)) >= count
+    rest = problem.replace(
+        capacity=np.where(is_open, problem.capacity, 0),
+        max_overtime=np.where(is_open, problem.max_overtime, 0),
+        calendar=None,
+        **runs_under_way(problem, lots),
+    )
+    return with_committed(rest, Committed(made(problem, lots), count))
+
+
 def runs_under_way(problem: PlantProblem, lots: Lots) -> dict[str, Any]:
     """The `initial_item` and the `made_so_far` with which these lots leave the machines."""
     items = dict(problem.initial_item)
     so_far = dict(problem.made_so_far)
     setups = setups_of(problem, lots)
-    for m in np.unique(lots.machine).tolist() if problem.carry_over else ():
+    for m in np.unique(lots.machine[problem.keeps_setup[lots.machine]]).tolist():
         machine = problem.machines[m]
         last = np.flatnonzero(lots.machine == m)[-1]
         in_run = setups.run == setups.run[last]
@@ -68,26 +87,29 @@ def free_after(problem: PlantProblem, lots: Lots, count: int) -> tuple[PlantProb
         return problem, lots
     is_later = np.arange(len(problem.periods)) >= count
     base = problem.base
+    going_on = problem.replace(**runs_under_way(problem, lots))
+    owed = still_to_make(going_on)
+    machines = np.flatnonzero(owed)
+    items = np.array(first_items(going_on))[machines]
+    finishing = Lots(machines, items, np.full(len(machines), count), owed[machines])
+    is_component = problem.links.is_component[:, None]
+    ceilings = np.where(is_component, base.max_inventory, with_plain_limits(base).max_inventory)
     free = problem.replace(
+        receipts=base.receipts + problem.links.passed_down(made(problem, finishing)),
         capacity=np.where(is_later, np.inf, problem.capacity),
         warehouse_capacity=np.where(is_later, np.inf, problem.warehouse_capacity),
-        max_inventory=np.where(is_later, np.inf, with_plain_limits(base).max_inventory),
+        max_inventory=np.where(is_later, np.inf, ceilings),
         shelf_life=np.inf,
         safety_stock=np.where(is_later, 0, base.safety_stock),
         backorder_cost=np.where(is_later, 0, base.backorder_cost),
         allow_final_backlog=True,
     )
-    going_on = problem.replace(**runs_under_way(problem, lots))
-    owed = still_to_make(going_on)
-    machines = np.flatnonzero(owed)
-    items = np.array(first_items(going_on))[machines]
-    finishing = (machines, items, np.full(len(machines), count), owed[machines])
     return free, in_order(problem, *map(np.append, lots, finishing))
 
 
-def joined(problem: PlantProblem, first: Lots, rest: Lots, count: int) -> Lots:
-    """`rest` is a plan for the periods after the first `count`."""
-    later = rest._replace(period=rest.period + count)
+def joined(problem: PlantProblem, first: Lots, rest: Lots, count: int, shift: int) -> Lots:
+    """`rest` is a plan for the periods after the first `count`. Its own are `shift` too low."""
+    later = rest._replace(period=np.maximum(rest.period + shift, count))
     return in_order(problem, *map(np.append, first, later))
 
 

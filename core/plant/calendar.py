@@ -58,7 +58,7 @@ class PlantCalendar:
         return bisect_right(self.begins, moment) - 1
 
     def working_times(self, machine: str) -> list[WorkingTime]:
-        shifts = self.shifts.get(machine) or self.shifts[EVERY_MACHINE]
+        shifts = self.shifts.get(machine) or self.shifts.get(EVERY_MACHINE, ALL_DAY)
         if shifts not in self._known:
             regular = self._open(shifts)
             always = self._open(ALL_DAY)

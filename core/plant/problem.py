@@ -377,6 +377,12 @@ def is_plain(problem: PlantProblem) -> bool:
     return not (problem.bill or has_group_setups(problem))
 
 
+def has_machines(problem: PlantProblem) -> bool:
+    """A bill alone makes a dynamic problem a plant, though nothing in it takes a machine's time."""
+    is_timed = problem.carry_over or np.isfinite(problem.capacity).any()
+    return bool(is_plain(problem) or is_timed or problem.machines != (ONLY_MACHINE,))
+
+
 def shown_machines(problem: PlantProblem) -> list[str | None]:
     """As lots name them. There is none for what is bought, nor if the tables named none."""
     is_nameless = problem.machines == (ONLY_MACHINE,) and not is_plain(problem)

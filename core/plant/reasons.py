@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lotwise.core.dynamic.problem import untouched_stock
-from lotwise.core.plant.lots import Lots, hours_used, in_order, setups_of
+from lotwise.core.plant.lots import Lots, hours_used, in_order, made, setups_of
 from lotwise.core.plant.problem import PlantProblem, changeover
 from lotwise.core.plant.replay import lot_faults
+from lotwise.core.plant.stock import with_gross_needs
 from lotwise.core.tolerances import ROUGH
 from lotwise.core.values import Floats, figure, money
 
@@ -38,7 +39,7 @@ def reasons(problem: PlantProblem, lots: Lots, otherwise: Sequence[str]) -> Iter
     `otherwise` has each lot's reason where the plan itself shows none, or "".
     """
     base = problem.base
-    untouched = untouched_stock(base)
+    untouched = untouched_stock(with_gross_needs(problem, made(problem, lots)))
     used = np.maximum.accumulate(np.maximum(-untouched, 0), axis=1)
     needed = np.maximum.accumulate(np.maximum(base.safety_stock - untouched, 0), axis=1)
     levels = _levels(problem, lots)
@@ -115,11 +116,15 @@ class _Lot:
         prices = problem.unit_cost[m, self.i]
         production = (prices[period] - prices[self.t]) * quantity
         held = problem.base.holding_cost[self.i, self.t + self.lead_time : period + self.lead_time]
-        saving = setups + overtime + production - quantity * held.sum()
+        parts_held = problem.links.passed_up(
+            problem.base.holding_cost[:, self.t : period].sum(axis=1)
+        )
+        saving = setups + overtime + production - quantity * (held.sum() - parts_held[self.i])
         if saving <= ROUGH * abs(setups):
             return ""
-        setup = "a changeover" if problem.carry_over else "a setup"
+        setup = "a changeover" if problem.keeps_setup[m] else "a setup"
         causes = {setup: setups, "overtime": overtime, "a higher price": production}
+        causes["keeping its parts"] = quantity * (parts_held[self.i] - held.sum())
         cause = max(causes, key=causes.__getitem__)
         return f"it spares {cause} in period {name}, and saves {money(saving)}"
 

@@ -20,7 +20,7 @@ class Requirements(NamedTuple):
 
 def may_be_late(problem: PlantProblem) -> Any:
     """By item: whether its own demand may wait, or that of anything that it goes into."""
-    is_late = (least_stock(problem) < 0).any(axis=1)
+    is_late: Any = (least_stock(problem) < 0).any(axis=1)
     for _ in range(problem.links.level.max()):
         is_late = is_late | (problem.links.passed_down(1.0 * is_late) > 0)
     return is_late
@@ -56,7 +56,7 @@ def _passed_down(problem: PlantProblem, own: Floats, is_rounded: Any) -> Require
     """`own` is what each item lacks without its parents. It is negative where stock is spare."""
     steps = np.where(is_rounded, _steady_multiples(problem), 0)[:, None]
     noise = untouched(problem).error
-    to_make = np.zeros(own.shape)
+    to_make: Floats = np.zeros(own.shape)
     for _ in problem.links.levels:  # Each pass settles one more level.
         for_parents = problem.links.passed_down(to_make)
         lacking = own + for_parents

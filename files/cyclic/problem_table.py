@@ -16,6 +16,7 @@ from lotwise.core.cyclic.setups import detours
 from lotwise.core.errors import InputError, LotwiseError, raise_faults
 from lotwise.core.values import Floats, Ints
 from lotwise.files.reading import notes, units
+from lotwise.files.reading.bills import is_bill
 from lotwise.files.reading.changeovers import Changeovers, is_changeovers, warn
 from lotwise.files.reading.items import item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
@@ -42,6 +43,8 @@ def _names_several_machines(table: Table) -> bool:
 
 def cyclic_evidence(tables: list[Table]) -> str:
     """Why the tables look like a cyclic problem, if they do."""
+    if any(map(is_bill, tables)):
+        return ""
     named = {name for table in tables for name in table.named}
     has_speed = "production_rate" in named or {"unit_time", "setup_time"} <= named
     has_speed &= "capacity" not in named or not any(table.has_periods for table in tables)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lotwise.core.dynamic.problem import BY_ITEM, OPTIONAL
+from lotwise.core.plant.problem import SUPPLIER
 from lotwise.core.values import Floats
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
@@ -29,8 +30,10 @@ def filled(joined: Joined, name: str, needed: bool, line: Timeline, routes: np.n
     else:
         values = completed(joined, name, needed)
     if "machine" in joined.keys_of(name) and np.isnan(values).any():
+        if name == "unit_time" and joined.labels["machine"][-1] == SUPPLIER:
+            routes = np.vstack([routes[:-1], np.zeros(routes.shape[1], bool)])
         values = np.where(routes[..., None], values, OPTIONAL.get(name, 0.0))
-        needed |= name == "unit_time" and len(routes) > 1
+        needed |= name == "unit_time" and len(set(joined.labels["machine"]) - {SUPPLIER}) > 1
     if needed:
         joined.require_values(name, values)
     return np.where(np.isnan(values), OPTIONAL.get(name, 0.0), values)
@@ -48,7 +51,8 @@ def _note_absent_rows(joined: Joined, line: Timeline) -> None:
     """A list of orders has such gaps by nature, but in a numbered table they may be a slip."""
     fact, *more = joined.of("demand")
     if not (line.dated or more or fact.table.periods or "item" not in fact.keys):
-        absent = np.argwhere(~_listed(joined, fact, KEYS))
+        listed = _listed(joined, fact, KEYS)
+        absent = np.argwhere(~listed & listed.any(axis=1, keepdims=True))
         for i, t in absent[:1]:
             assume(
                 f"{fact.table.name}: {joined.describe({'item': i, 'period': t})} has no row. A "
@@ -109,6 +113,8 @@ def _capacity(joined: Joined) -> Floats:
     values = completed(joined, "capacity")
     facts = joined.of("capacity")
     keys = joined.keys_of("capacity")
+    if "machine" in keys and len(values) > 1 and joined.labels["machine"][-1] == SUPPLIER:
+        values[-1] = math.inf
     blank = np.isnan(values)
     if not blank.any():
         return values

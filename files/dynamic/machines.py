@@ -7,51 +7,75 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import BY_ITEM, OPTIONAL, DynamicProblem
 from lotwise.core.errors import InputError, raise_faults, unknown
-from lotwise.core.plant.problem import BY_MACHINE, BY_ROUTE, CHANGEOVERS, ONLY_MACHINE, PlantProblem
+from lotwise.core.plant.problem import (
+    BY_MACHINE,
+    BY_ROUTE,
+    CHANGEOVERS,
+    GROUP_SETUPS,
+    ONLY_MACHINE,
+    SUPPLIER,
+    PlantProblem,
+)
 from lotwise.core.values import Floats, Ints
 from lotwise.files.dynamic.blanks import completed
 from lotwise.files.reading import units
 from lotwise.files.reading.changeovers import Changeovers
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.labels import label_index, label_key, look_alikes
-from lotwise.files.reading.notes import assume
+from lotwise.files.reading.notes import assume, examples
 from lotwise.files.reading.questions import require_answers
 from lotwise.files.reading.table import Column, Table
 
 SIGNS = {"machine", "initial_item", "max_overtime", "overtime_cost", "warehouse_capacity"}
 DECLARED: Declared = {
     ("machine", "item", "period"): (*BY_ROUTE, "production_rate", "regular_cost"),
+    ("machine", "item"): GROUP_SETUPS,
     ("machine", "period"): BY_MACHINE,
     ("machine",): ("made_so_far",),
     ("period",): ("warehouse_capacity",),
     ("item",): (*BY_ITEM, "unit_space"),
 }
 OWN = ("max_overtime", "overtime_cost", "warehouse_capacity", "unit_space")
+BOUGHT = {"", "buy", "bought", "purchase", "purchased", "supplier", "-"}  # In place of a machine.
 
 
-def machine_positions(tables: list[Table]) -> tuple[list[str], dict[Table, Ints]]:
-    """The machines, and each row's machine in the tables that name one."""
+def machine_positions(
+    tables: list[Table], may_buy: bool = False
+) -> tuple[list[str], dict[Table, Ints]]:
+    """The machines, and each row's machine in the tables that name one.
+
+    Where items may be bought and there are routes, the supplier comes last.
+    """
+    has_supplier = may_buy and any({"machine", "item"} <= set(table.named) for table in tables)
     index: dict[str, tuple[int, str]] = {}
     found = {}
     for table in (table for table in tables if "machine" in table.named):
         column = table.named["machine"]
+        lists_items = has_supplier and "item" in table.named
         raise_faults(
             [
                 f"{table.place(column, n)}: the cell is blank"
-                for n in np.flatnonzero(column.codes == 0)[:200]
+                for n in np.flatnonzero(column.codes == 0)[: 0 if lists_items else 200]
             ]
         )
         labels, which = column.factorised()
         found[table] = np.array(
-            [index.setdefault(label_key(each), (len(index), each))[0] for each in labels]
+            [
+                -1
+                if lists_items and each.lower() in BOUGHT
+                else index.setdefault(label_key(each), (len(index), each))[0]
+                for each in labels
+            ]
         )[which]
-    machines = [label for _, label in index.values()]
+    machines = [label for _, label in index.values()] or [ONLY_MACHINE]
     for one, other in look_alikes(machines, machines):
         raise InputError(
             f"The machines {one!r} and {other!r} differ only in case or in leading zeros. "
             "Spell them alike."
         )
-    return machines or [ONLY_MACHINE], found
+    if has_supplier:
+        machines.append(SUPPLIER)
+    return machines, {table: at % len(machines) for table, at in found.items()}
 
 
 def routes(joined: Joined, items: dict[Table, Ints], machines: dict[Table, Ints]) -> np.ndarray:
@@ -61,6 +85,8 @@ def routes(joined: Joined, items: dict[Table, Ints], machines: dict[Table, Ints]
     for table in listing:
         able[machines[table], items[table]] = True
     names = " or ".join(table.name for table in listing)
+    if joined.labels["machine"][-1] == SUPPLIER:
+        return _with_bought_items(joined, able, names)
     demand = np.broadcast_to(np.nansum(joined.gather("demand"), axis=1), able.shape[1])
     lacking = np.flatnonzero(~able.any(axis=0) & (demand > 0))[:200]
     raise_faults(
@@ -69,6 +95,24 @@ def routes(joined: Joined, items: dict[Table, Ints], machines: dict[Table, Ints]
             for i in lacking
         ]
     )
+    return able
+
+
+def _with_bought_items(joined: Joined, able: np.ndarray, tables: str) -> np.ndarray:
+    items = np.array(joined.labels["item"])
+    is_made = able[:-1].any(axis=0)
+    raise_faults(
+        [
+            f"item {item!r} has both a machine and a row without one in {tables}. It can be made "
+            "or bought, but not both"
+            for item in items[is_made & able[-1]].tolist()
+        ]
+    )
+    if not is_made.all():
+        assume(
+            f"Items without a machine in {tables} are bought: {examples(items[~is_made].tolist())}."
+        )
+    able[-1] = ~is_made
     return able
 
 
@@ -142,9 +186,12 @@ def plant_of(
     own = {
         column: values.pop(column) for column in (*BY_ROUTE, *BY_MACHINE, *OWN) if column in values
     }
+    own |= {name: values.pop(name) for name in ("bill", "groups", *GROUP_SETUPS) if name in values}
+    if "groups" in own:
+        own["groups"] = own["groups"] + [""] * len(extra)
     own |= {
         column: padded(own[column], int(column != "unit_space"))
-        for column in (*BY_ROUTE, "unit_space")
+        for column in (*BY_ROUTE, *GROUP_SETUPS, "unit_space")
         if column in own
     }
     stock: dict[str, Any] = {
@@ -175,6 +222,7 @@ def plant_of(
         sources = able | np.array(
             [[first.get(machine) == item for item in base.items] for machine in machines]
         )
+        sources &= (np.array(machines) != SUPPLIER)[:, None]
         families = groups and groups + extra
         reader = Changeovers(
             base.items, families, machines if machines != [ONLY_MACHINE] else [""], settings

@@ -1,6 +1,7 @@
 """A dynamic problem from its tables: long (a row for each period or order) or wide."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,16 +9,18 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import BY_ITEM, BY_PERIOD, OPTIONAL, DynamicProblem
 from lotwise.core.errors import InputError
-from lotwise.core.plant.problem import PlantProblem, check_size
+from lotwise.core.plant.problem import GROUP_SETUPS, SUPPLIER, PlantProblem, check_size
 from lotwise.core.values import Ints
 from lotwise.files.dynamic import blanks, forecasts, machines, statuses, time_units
+from lotwise.files.dynamic.bill_table import Bill
+from lotwise.files.dynamic.groups import group_setups
 from lotwise.files.dynamic.order_lines import add_up
 from lotwise.files.dynamic.past import settle_the_past
 from lotwise.files.dynamic.prices import take_regular_price
-from lotwise.files.reading import notes, roles, units
+from lotwise.files.reading import bills, notes, roles, units
 from lotwise.files.reading.changeovers import is_changeovers
 from lotwise.files.reading.evidence import set_values
-from lotwise.files.reading.items import item_groups, item_positions
+from lotwise.files.reading.items import any_groups, item_groups, item_positions
 from lotwise.files.reading.joining import Declared, Joined
 from lotwise.files.reading.quantities import Quantities
 from lotwise.files.reading.questions import require_answers
@@ -27,7 +30,7 @@ from lotwise.files.reading.summaries import note_typed_values, note_use
 from lotwise.files.reading.table import Table
 from lotwise.files.reading.timeline import Labelled, Timeline, timeline
 from lotwise.files.reading.unused import require
-from lotwise.files.reading.vocabulary import FORECAST
+from lotwise.files.reading.vocabulary import FORECAST, plain_words
 
 ORDER_BOOK = ("orders", "delivered")  # They end up in the demand.
 UNLIMITED = [name for name, off in OPTIONAL.items() if off == math.inf]
@@ -45,33 +48,45 @@ def dynamic_evidence(tables: list[Table]) -> str:
 def dynamic_problem(
     tables: list[Table], settings: Settings, name: str
 ) -> DynamicProblem | PlantProblem:
-    """It is a plant if the tables have machines, changeovers, overtime or a warehouse."""
+    """It is a plant if the tables have machines, changeovers, overtime, a warehouse or a bill."""
     changes = list(filter(is_changeovers, tables))
-    tables = [table for table in tables if table not in changes]
+    bill = (
+        Bill(list(filter(bills.is_bill, tables)), settings)
+        if any(map(bills.is_bill, tables))
+        else None
+    )
+    tables = [table for table in tables if table not in changes and not bills.is_pairs(table)]
     _prepare(tables, settings)
     if settings.has_shifts and not any("capacity" in table.named for table in tables):
         set_values(tables, replace(settings, values={"capacity (h)": "no limit"}))
     named = {name for table in tables for name in table.named}
-    is_plant = bool(changes or named & machines.SIGNS)
-    needed = [*([] if changes else ["setup_cost"]), *roles.holding_columns(tables)]
-    require(tables, ["demand", *needed])
+    shared = [column for column in GROUP_SETUPS if column in named]
+    if shared and "group" not in named:
+        _adopt_suppliers(tables)
+    is_plant = bool(changes or bill or shared or named & machines.SIGNS)
+    needed = [*([] if changes or shared else ["setup_cost"]), *roles.holding_columns(tables)]
+    require(tables, ["demand", *needed, *(["group"] if shared else [])])
+    if bill and not any(table.has_periods for table in tables) and "production_rate" in named:
+        raise InputError(f"{bill.names} is a bill of materials, which needs a demand by period.")
     notes.current().columns_are_settled = True
     by_rate = {"production_rate", "capacity"} <= named and (is_plant or "unit_time" not in named)
     optional = [
         c for c in (*OPTIONAL, "setup_cost", "regular_cost") if c in named and c not in needed
     ]
     columns = list(dict.fromkeys(["demand", *needed, *optional, *["unit_time"] * by_rate]))
-    declared = declared_keys([*columns, *["production_rate"] * by_rate, *ORDER_BOOK], is_plant)
+    declared = declared_keys(
+        [*columns, *["production_rate"] * by_rate, *ORDER_BOOK, *shared], is_plant
+    )
 
-    items, positions = item_positions(tables)
+    items, positions = item_positions(tables, bill)
     rows = {table: at for table, at in zip(tables, positions) if at is not None}
     tables = [table for table in tables if len(table.lines)]
-    names, on = machines.machine_positions(tables)
+    names, on = machines.machine_positions(tables, may_buy=bool(bill))
     # The order of the periods shows among the rows of one item on one machine.
     series = rows | {table: rows.get(table, 0) * len(names) + at for table, at in on.items()}
     periods, line, settings = _periods(tables, series, settings)
     if is_plant:
-        check_size(len(names), len(items), len(line.labels), bool(changes))
+        check_size(len(set(names) - {SUPPLIER}), len(items), len(line.labels), bool(changes))
     joined = Joined({"item": items, "period": line.labels, "machine": names}, declared, settings)
     for table in tables:
         keys = {"item": rows.get(table), "period": periods.get(table), "machine": on.get(table)}
@@ -79,7 +94,7 @@ def dynamic_problem(
     units.refuse_scaled(joined.facts)
     note_typed_values(joined)
     forecasts.take_orders_for_demand(joined)
-    quantities = Quantities(joined, rows)
+    quantities = Quantities(joined, rows, bill.units(items) if bill else None)
     quantities.convert()
     statuses.take_off_delivered(joined)
     if settings.today:
@@ -93,8 +108,12 @@ def dynamic_problem(
     values: dict[str, Any] = {c: blanks.filled(joined, c, c in needed, line, able) for c in columns}
     values |= {column: each[None] if is_plant else each for column, each in implied.items()}
     values |= machines.own_columns(joined) if is_plant else {}
+    of_levels = group_setups(joined, any_groups(rows, items), able) if shared else {}
+    of_levels |= {"bill": bill.rows(items, quantities)} if bill else {}
     joined.check()
     used = {
+        *shared,
+        *bills.COLUMNS,
         *ORDER_BOOK,
         *(name for name in named if name.startswith("status")),
         "item_alias",
@@ -111,7 +130,7 @@ def dynamic_problem(
     groups = item_groups(rows, items, False) if changes else None
     if by_rate:
         used = used | {"production_rate"}
-    if groups:
+    if groups or shared:
         used = used | {"group"}
     take_regular_price(joined, values, able)
     note_use(tables, joined, used)
@@ -134,7 +153,7 @@ def dynamic_problem(
     first = machines.initial_items(
         {t: on.get(t, np.zeros(len(t.lines), int)) for t in tables}, joined
     )
-    plant = machines.plant_of(joined, values, able, first, changes, groups, unit, name)
+    plant = machines.plant_of(joined, values | of_levels, able, first, changes, groups, unit, name)
     vars(plant.base).update(own_units)
     return plant
 
@@ -146,6 +165,16 @@ def declared_keys(columns: list[str], is_plant: bool) -> Declared:
     fixed = {keys: [name for name in names if name in wanted] for keys, names in own.items()}
     rest = [name for name in columns if all(name not in names for names in own.values())]
     return {**fixed, ("item", "period"): [*rest, FORECAST], (): CALENDAR}
+
+
+def _adopt_suppliers(tables: list[Table]) -> None:
+    """Beside a charge that several items share, their supplier is their group."""
+    for table in tables:
+        for column in table.others:
+            if re.fullmatch(r"(supplier|vendor|lieferant)( \w+)?", plain_words(column.header)):
+                table.rename(column, "group")
+                notes.assume(f"{table.name}: column {column.header!r} is taken for the group.")
+                break
 
 
 def _prepare(tables: list[Table], settings: Settings) -> None:

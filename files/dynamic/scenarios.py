@@ -8,18 +8,22 @@ from typing import Any
 import numpy as np
 
 from lotwise.core.dynamic.problem import COLUMNS, OPTIONAL, DynamicProblem
-from lotwise.core.errors import InputError, raise_faults
-from lotwise.core.plant.problem import BY_MACHINE, BY_ROUTE, CHANGEOVERS, PlantProblem
+from lotwise.core.errors import InputError, raise_faults, unknown
+from lotwise.core.plant.bill import Row
+from lotwise.core.plant.problem import BY_MACHINE, BY_ROUTE, CHANGEOVERS, GROUP_SETUPS, PlantProblem
 from lotwise.core.values import Floats, Ints, figure
 from lotwise.files.dynamic import machines, statuses, time_units
+from lotwise.files.dynamic.bill_table import Bill
 from lotwise.files.dynamic.lot_table import period_positions
 from lotwise.files.dynamic.order_lines import add_up
 from lotwise.files.dynamic.problem_table import UNLIMITED, declared_keys
 from lotwise.files.reading import notes, units
+from lotwise.files.reading.bills import is_indented, is_pairs
 from lotwise.files.reading.cells import Numbers
 from lotwise.files.reading.changeovers import Changeovers, is_changeovers
 from lotwise.files.reading.facts import Fact
 from lotwise.files.reading.joining import Joined
+from lotwise.files.reading.labels import label_index, label_key
 from lotwise.files.reading.quantities import AMOUNTS, PER_AMOUNT
 from lotwise.files.reading.questions import require_answers
 from lotwise.files.reading.schedule_labels import label_positions
@@ -40,9 +44,15 @@ def overridden(
 ) -> DynamicProblem | PlantProblem:
     """A blank cell, or a row that is not there, leaves the problem's value as it is."""
     changes = list(filter(is_changeovers, tables))
-    tables = [table for table in tables if table not in changes]
+    bill_tables = list(filter(is_pairs, tables))
+    for table in filter(is_indented, tables):
+        raise InputError(f"{table.name}: in a scenario, give a row for each parent and component.")
+    first = tables[0]
+    tables = [table for table in tables if table not in changes + bill_tables]
     named = {name for table in tables for name in table.named}
-    if isinstance(problem, DynamicProblem) and (changes or named & (machines.SIGNS - {"machine"})):
+    if isinstance(problem, DynamicProblem) and (
+        changes or bill_tables or named & (machines.SIGNS - {"machine"})
+    ):
         problem = PlantProblem(problem)
     base = problem.base if isinstance(problem, PlantProblem) else problem
     joined = _joined(problem, base, tables, settings)
@@ -57,14 +67,29 @@ def overridden(
         new["safety_cover"] = np.where(has_amount, 0, new.get("safety_cover", base.safety_cover))
     if isinstance(problem, PlantProblem):
         new |= _plant_changes(problem, joined, tables, changes)
+    if bill_tables:
+        new["bill"] = _bill(problem, Bill(bill_tables, settings))
     for table in tables:
         note_unused(
             table, {*KEYS, *OVERRIDDEN, "production_rate", "initial_item", "status", "delivered"}
         )
     require_answers()
     if not new:
-        raise InputError(f"{tables[0].name} has no value that could override the problem's.")
+        raise InputError(f"{first.name} has no value that could override the problem's.")
     return problem.replace(**new)
+
+
+def _bill(problem: Any, bill: Bill) -> list[Row]:
+    """A row replaces the one for its parent and component, so a quantity of 0 takes that out."""
+    index = label_index(problem.items)
+    for label in (label for line in bill.lines for label in line[:2]):
+        if label_key(label) not in index:
+            raise unknown(f"item in {bill.names},", label, problem.items)
+    if any(line.unit for line in bill.lines):
+        notes.assume(f"{bill.names}: each quantity is taken to be in its component's own unit.")
+    rows = bill.rows(problem.items, None)
+    replaced = {row[:2] for row in rows}
+    return [row for row in problem.bill if row[:2] not in replaced] + rows
 
 
 def _joined(problem: Any, base: DynamicProblem, tables: list[Table], settings: Settings) -> Joined:
@@ -189,7 +214,8 @@ def differences(problem: Any, scenario: Any, most: int = 3) -> list[str]:
         both = [plant or PlantProblem(each) for plant, each in zip(plants, (problem, scenario))]
         names = dict.fromkeys((*OF_A_PLANT, *CHANGEOVERS, "routes"))
         pairs = [(*pair[:2], pair[2]) for pair in pairs if pair[2] not in names]
-        pairs += [(both[0], both[1], name) for name in names]
+        pairs += [(both[0], both[1], name) for name in (*names, *GROUP_SETUPS)]
+        found += ["the bill of materials"] if set(both[0].bill) != set(both[1].bill) else []
     for one, other, name in pairs:
         old, new = getattr(one, name), getattr(other, name)
         if old is None or new is None or old.shape != new.shape:

@@ -96,7 +96,13 @@ def _round_to_whole_periods(fact: Fact) -> None:
 def _machine_time(joined: Joined, settings: Settings) -> str | None:
     """Capacity, setups and production, all in the first unit that one of them names."""
     facts = joined.of(
-        "capacity", "setup_time", "unit_time", "production_rate", "max_overtime", "overtime_cost"
+        "capacity",
+        "setup_time",
+        "unit_time",
+        "production_rate",
+        "max_overtime",
+        "overtime_cost",
+        "group_setup_time",
     )
     if joined.of("regular_cost"):  # A price that names no time is then for one unit.
         prices = joined.of("regular_cost", "overtime_cost")

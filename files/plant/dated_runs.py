@@ -10,7 +10,7 @@ import numpy as np
 from lotwise.core.dynamic.plan import Lot, LotPlan
 from lotwise.core.errors import InputError, raise_faults
 from lotwise.core.plant.lots import lots_of
-from lotwise.core.plant.problem import PlantProblem, changeover, first_items
+from lotwise.core.plant.problem import PlantProblem, changeover, first_items, shown_machines
 from lotwise.core.plant.runs import hours_in_unit, run_rows
 from lotwise.core.tolerances import ROUGH
 from lotwise.files.dynamic.typed_lots import labels_in
@@ -34,6 +34,8 @@ def dated_columns(problem: PlantProblem, plan: LotPlan) -> Columns:
     rows = run_rows(problem, lots_of(problem, plan))
     names = NAMES if any(row.pallets for row in rows) else NAMES[:-1]
     cells = {name: [getattr(row, name) for row in rows] for name in names}
+    shown = dict(zip(problem.machines, shown_machines(problem)))
+    cells["machine"] = [shown[row.machine] or "" for row in rows]
     cells["by_period"] = [
         "; ".join(
             f"{period}: {str(quantity).removesuffix('.0')}" for period, quantity in row.pieces
@@ -64,7 +66,8 @@ def read_dated_runs(table: Table, problem: PlantProblem, settings: Settings) -> 
     ends = moments_in(table, "end", settings, numbers) if has_ends else [None] * len(begins)
     is_lenient = settings.in_part or settings.as_typed
     items = label_positions(table, "item", problem.items, numbers, is_lenient).tolist()
-    machines = label_positions(table, "machine", problem.machines, numbers, is_lenient).tolist()
+    names = [name or "" for name in shown_machines(problem)]
+    machines = label_positions(table, "machine", names, numbers, is_lenient).tolist()
     raise_faults(numbers.faults)
     if problem.calendar is None:
         raise InputError(
@@ -104,6 +107,7 @@ class _Line:
         self.is_old_plan = settings.as_typed or settings.in_part
         self.index = label_index(problem.periods)
         self.item = first_items(problem)[m]
+        self.keeps_setup = problem.keeps_setup[m]
         self.free = (0, 0.0)
 
     def lots(self, rows: list[_Row]) -> Iterator[Lot]:
@@ -125,7 +129,10 @@ class _Line:
             self.item = row.item
             for period, quantity in pieces:
                 yield Lot(
-                    problem.items[row.item], period, quantity, machine=problem.machines[self.m]
+                    problem.items[row.item],
+                    period,
+                    quantity,
+                    machine=shown_machines(problem)[self.m],
                 )
 
     def _place(self, row: _Row) -> str:
@@ -154,7 +161,7 @@ class _Line:
         setup = self._setup_hours(row, pieces[0][0])
         setup_begins = (t, at - setup)
         is_set_up_earlier = pieces[0][0] < t
-        if not is_set_up_earlier and at + MINUTE < setup and t and self.problem.carry_over:
+        if not is_set_up_earlier and at + MINUTE < setup and t and self.keeps_setup:
             pieces.insert(0, (t - 1, 0.0))
         if pieces[0][0] < t:  # The replay checks that the setup fits there.
             setup_begins = (pieces[0][0], math.inf)
@@ -169,7 +176,7 @@ class _Line:
 
     def _setup_hours(self, row: _Row, t: int) -> float:
         problem = self.problem
-        if problem.carry_over and row.item == self.item:
+        if self.keeps_setup and row.item == self.item:
             return 0.0
         time = changeover(problem, self.m, self.item, row.item)[0]
         return float(time + problem.setup_time[self.m, row.item, t]) * self.unit
@@ -214,7 +221,7 @@ class _Line:
             fits = max(end - begun, 0) / self._hours(row, u, 1)
             pieces.append((u, math.floor(fits) if self.problem.whole_units else fits))
             left -= pieces[-1][1]
-        if not is_done or (pieces and not self.problem.carry_over):
+        if not is_done or (pieces and not self.keeps_setup):
             what = "the last period" if not is_done else "its period, and setups do not carry over"
             notes.current().clashes.append(f"{self._place(row)}: the run would go on past {what}.")
         return [*pieces, (u, left)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotwise.core.dynamic.plan import Lot, LotPlan
 from lotwise.core.errors import InputError, raise_faults
-from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.problem import PlantProblem, is_plain
 from lotwise.files.dynamic import lot_table
 from lotwise.files.plant.dated_runs import read_dated_runs
 from lotwise.files.reading.cells import Numbers
@@ -34,8 +34,9 @@ def read_lots(table: Table, problem: PlantProblem, settings: Settings) -> LotPla
     )
     machines: list[str | None] = [None] * len(items)
     if "machine" in table.named:
-        found = label_positions(table, "machine", problem.machines, numbers, settings.in_part)
-        machines = [problem.machines[m] for m in found]
+        names = [*problem.machines, ""] if not is_plain(problem) else problem.machines
+        found = label_positions(table, "machine", names, numbers, settings.in_part)
+        machines = [names[m] or None for m in found]
         items = np.where(found < 0, -1, items)
     quantities = numbers.read_all(table.named["quantity"], "quantity")
     raise_faults(numbers.faults)

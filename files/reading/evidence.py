@@ -11,7 +11,7 @@
 from pathlib import PurePath
 
 from lotwise.core.errors import InputError, raise_faults, unknown
-from lotwise.files.reading import across, keys, notes, records, roles
+from lotwise.files.reading import across, bills, keys, notes, records, roles
 from lotwise.files.reading.changeovers import is_changeovers, name_measures
 from lotwise.files.reading.descriptions import settle_worded_columns
 from lotwise.files.reading.grid import Grid, as_cell
@@ -36,7 +36,7 @@ _NO_DATA = {"item", "item_alias", "period", "uom", "status"}
 
 
 def decided_tables(grids: list[Grid], stated: Headers, settings: Settings) -> list[Table]:
-    """The tables of one problem, with those of changeovers last."""
+    """The tables of one problem. Those of changeovers and of parents and components come last."""
     notes.current().grids.extend(grids)
     is_alone = len(grids) == 1 and not settings.is_partial
     grids = [g for g in grids if len(grids) == 1 or not is_unwanted(g.name, g.title, settings)]
@@ -44,6 +44,10 @@ def decided_tables(grids: list[Grid], stated: Headers, settings: Settings) -> li
     if settings.reading:
         headers = _as_saved(headers, settings.reading)
     tables = _laid_out(headers, settings, is_alone)
+    for table in tables:
+        bills.settle_bill(table, settings)
+    if not is_alone:
+        bills.ask_about_unread_bills([grid for grid in headers if not headers[grid].saved], tables)
     _find_keys(tables, settings)
     tables = [part for table in tables for part in across.unfolded(table)]
     notes.current().tables[:] = tables
@@ -58,11 +62,14 @@ def decided_tables(grids: list[Grid], stated: Headers, settings: Settings) -> li
         _require_saved_columns(notes.current().tables, settings.reading)
     if not settings.is_partial:
         check_flags(notes.current().tables, settings)
-    tables = sorted((table for table in tables if len(table.lines)), key=is_changeovers)
+    tables = sorted(
+        (table for table in tables if len(table.lines)), key=lambda table: not _is_by_item(table)
+    )
     if not tables:
         raise InputError("No row is left. See what --where and --ignore leave out.")
-    if is_changeovers(tables[0]) and not settings.is_partial:
-        raise InputError(f"{tables[0].name} has only changeovers. Add the items with --with FILE.")
+    if not (_is_by_item(tables[0]) or settings.is_partial):
+        what = "changeovers" if is_changeovers(tables[0]) else "a bill of materials"
+        raise InputError(f"{tables[0].name} has only {what}. Add the items with --with FILE.")
     tables = roles.without_rival_demands(tables)
     for table in tables:
         across.note_guessed_items(table)
@@ -137,9 +144,14 @@ def _is_comment(grid: Grid) -> bool:
     return not blank_file and all(str(cell).startswith("#") for cell in grid.cells[1:])
 
 
+def _is_by_item(table: Table) -> bool:
+    """Other tables have two items in each row."""
+    return not (is_changeovers(table) or bills.is_pairs(table))
+
+
 def _find_keys(tables: list[Table], settings: Settings) -> None:
     """Those that a table shows by itself: in a first column, or in its headers."""
-    for table in (table for table in tables if not is_changeovers(table)):
+    for table in filter(_is_by_item, tables):
         records.take_facts_above(table)
         if table.periods:
             roles.adopt_item_column(table)
@@ -162,7 +174,7 @@ def _holds_data(table: Table) -> bool:
     cells = [str(cell) for column in columns for cell in column.values()[:20]]
     has_numbers = any(len(cell) < 25 and any(map(str.isdigit, cell)) for cell in cells)
     is_an_empty_part = not len(table.lines) and any(c.meaning and c.meaning.of for c in columns)
-    if is_changeovers(table) or is_lookup or has_numbers:
+    if not _is_by_item(table) or is_lookup or has_numbers:
         return True
     if "item_alias" not in names and not is_an_empty_part:
         notes.ignore(f"{table.name} has no numbers under a known header, and is not used.")
@@ -173,6 +185,7 @@ def _holds_data(table: Table) -> bool:
 def _settle_columns(table: Table, tables: list[Table], settings: Settings) -> None:
     if is_changeovers(table):
         name_measures(table)
+    if not _is_by_item(table):
         keys.settle_ties(table)
         return
     if table.headers_are_labels:
@@ -235,9 +248,11 @@ def _has_header(table: Table, given: str) -> bool:
 
 
 def set_values(tables: list[Table], settings: Settings) -> None:
-    lead = next((table for table in tables if "demand" in table.named), tables[0])
+    with_demand = next((table for table in tables if "demand" in table.named), tables[0])
     for name, value in settings.values.items():
-        meaning = lead.headers.known(name)
+        meaning = with_demand.headers.known(name)
+        is_of_a_bill = meaning.column in bills.COLUMNS
+        lead = next(filter(bills.is_pairs, tables if is_of_a_bill else ()), with_demand)
         if meaning.of:
             raise InputError(f"--set {name}: it gives one value for all. Add a table with --with.")
         for table in (table for table in tables if not is_changeovers(table)):

@@ -1,4 +1,6 @@
-"""One list of items for all the tables of a problem: those that have a demand."""
+"""One list of items for all the tables of a problem: those that have a demand, and their parts."""
+
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +14,16 @@ from lotwise.files.reading.table import Table
 MOST_FAULTS = 200
 
 
-def item_positions(tables: list[Table]) -> tuple[list[str], list[Ints | None]]:
+class Parts(Protocol):
+    """A bill of materials."""
+
+    def tops(self) -> list[str]: ...
+    def parts_of(self, items: list[str]) -> list[str]: ...
+
+
+def item_positions(
+    tables: list[Table], bill: Parts | None = None
+) -> tuple[list[str], list[Ints | None]]:
     """The items, and each row's item in each table. Rows of other items are dropped."""
     parts = {table: _labels(table) for table in tables if "item" in table.named}
     wanting = [table for table in tables if "demand" in table.named]
@@ -29,16 +40,21 @@ def item_positions(tables: list[Table]) -> tuple[list[str], list[Ints | None]]:
             if index.setdefault(label_key(label), len(items)) == len(items):
                 items.append(label)
     if not items:
-        items = _only_item(wanting[0], parts)
+        items = _only_item(wanting[0], parts, bill)
         index[label_key(items[0])] = 0
     elif len(items) > 1 and (nameless := [table for table in wanting if table not in parts]):
         raise InputError(
             f"{nameless[0].name} has a demand, but no column that says for which item."
         )
+    sold = len(items)
+    items += bill.parts_of(items) if bill else []
+    index |= {label_key(item): i for i, item in enumerate(items[sold:], sold)}
     for one, other in look_alikes(items, items)[:5]:
         assume(f"{one!r} and {other!r} are taken for two items, though they look alike.")
     positions = {table: _positions(table, *parts[table], index, items) for table in parts}
-    _check_known(items, positions, wanting[0])
+    _check_known(items, positions, wanting[0], sold)
+    if bill:  # A demand without a column of items is not one for each part.
+        positions |= {t: np.zeros(len(t.lines), int) for t in wanting if t not in positions}
     return items, [positions.get(table) for table in tables]
 
 
@@ -59,10 +75,11 @@ def _labels(table: Table) -> tuple[list[str], Ints]:
     return column.factorised()
 
 
-def _only_item(demand: Table, parts: dict[Table, tuple[list[str], Ints]]) -> list[str]:
-    named = list(
-        {label_key(label): label for labels, _ in parts.values() for label in labels}.values()
-    )
+def _only_item(
+    demand: Table, parts: dict[Table, tuple[list[str], Ints]], bill: Parts | None
+) -> list[str]:
+    listed = bill.tops() if bill else [label for labels, _ in parts.values() for label in labels]
+    named = list({label_key(label): label for label in listed}.values())
     if len(named) > 1:
         raise InputError(
             f"{demand.name} does not say which of the items {examples(named)} its demand is for. "
@@ -98,8 +115,8 @@ def _positions(
     return np.asarray(np.maximum(found, 0)[which[keep]])
 
 
-def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) -> None:
-    """An item with demand must be in a list of items, if there is such a list."""
+def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table, sold: int) -> None:
+    """An item must be in a list of items, if there is one. The first so many have a demand."""
     lists = [
         t
         for t in positions
@@ -110,9 +127,10 @@ def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) 
         return
     known = np.any(list(listed.values()), axis=0)
     names = " or ".join(table.name for table in lists)
+    roles = {False: f"has a demand in {demand.name}", True: "is in the bill of materials"}
     raise_faults(
         [
-            f"item {items[i]!r} has a demand in {demand.name}, but is not in {names}"
+            f"item {items[i]!r} {roles[i >= sold]}, but is not in {names}"
             for i in np.flatnonzero(~known)[:MOST_FAULTS].tolist()
         ]
     )
@@ -125,6 +143,12 @@ def _check_known(items: list[str], positions: dict[Table, Ints], demand: Table) 
 
 def item_groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list[str] | None:
     """Each item's group, if all have one."""
+    groups = any_groups(rows, items, needed)
+    return groups if all(groups) else None
+
+
+def any_groups(rows: dict[Table, Ints], items: list[str], needed: bool = False) -> list[str]:
+    """Each item's group, or "" where it has none."""
     found: dict[int, str] = {}
     spelt: dict[str, str] = {}
     faults = []
@@ -143,4 +167,4 @@ def item_groups(rows: dict[Table, Ints], items: list[str], needed: bool) -> list
     raise_faults(
         [f"item {item!r} has no group" for i, item in enumerate(items) if needed and i not in found]
     )
-    return [found[i] for i in range(len(items))] if len(found) == len(items) else None
+    return [found.get(i, "") for i in range(len(items))]

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from lotwise.core.errors import InputError
+from lotwise.files.reading.bills import is_pairs
 from lotwise.files.reading.changeovers import is_changeovers
 from lotwise.files.reading.labels import label_key
 from lotwise.files.reading.notes import assume, examples
@@ -14,7 +15,7 @@ from lotwise.files.reading.questions import ask, flag
 from lotwise.files.reading.table import Column, Table
 
 SAMPLE = 3000  # Rows by which a column that may be a key is judged.
-ITEM_COLUMNS = ("item", "from_item", "to_item", "initial_item")
+ITEM_COLUMNS = ("item", "from_item", "to_item", "initial_item", "parent", "component")
 _COUNT = re.compile(r"\d{1,3}(\.\d*)?")  # Such a value matches a label by chance.
 
 
@@ -32,7 +33,7 @@ def match_keys(tables: list[Table]) -> None:
     if len(tables) < 2:
         return
     for table in tables:
-        if table.saved or is_changeovers(table):
+        if table.saved or is_changeovers(table) or is_pairs(table):
             continue
         others = [other for other in tables if other.grid is not table.grid]
         _find_machines(table, known_labels(others, "machine"))

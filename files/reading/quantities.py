@@ -1,5 +1,7 @@
 """Converts units of quantity, such as tonnes or cases, to the unit of each item's demand."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from lotwise.core.values import Floats, Ints
@@ -20,20 +22,35 @@ PER_AMOUNT |= {"regular_cost", "below_safety_cost"}
 class Quantities:
     """`own` has each item's unit, or "" where no table names one."""
 
-    def __init__(self, joined: Joined, rows: dict[Table, Ints]) -> None:
-        """`rows` has the item of each row of each table."""
+    def __init__(
+        self, joined: Joined, rows: dict[Table, Ints], in_bill: Mapping[int, str] | None = None
+    ) -> None:
+        """`rows` has the item of each row of each table, and `in_bill` some components' units."""
         self.joined = joined
         self.used = set[str]()
         self.facts = joined.of(*AMOUNTS, *PER_AMOUNT)
         self.packs = {fact.name: fact for fact in joined.facts if " per " in fact.name}
         self.own = np.full(len(joined.labels["item"]), "", object)
+        for i, unit in (in_bill or {}).items():  # Any other table outranks the bill.
+            self.own[i] = unit
+        from_bill = self.own.copy()
         for table in (table for table in rows if "uom" in table.named):
-            self._adopt(rows[table], _row_units(table))
+            self._adopt(rows[table], row_units(table))
         for fact in joined.of("demand"):
             self._adopt(fact.keys.get("item", 0 * fact.records).ravel(), self._stated(fact))
         stated = {unit: fact for fact in self.facts for unit in set(self._stated(fact)) if unit}
+        self._note_units_from_the_bill(from_bill, rows)
         if (self.own == "").any() and stated:
             self.own[self.own == ""] = self._unstated(stated)
+
+    def _note_units_from_the_bill(self, from_bill: np.ndarray, rows: dict[Table, Ints]) -> None:
+        if any("uom" in table.named for table in rows):
+            return
+        for i in np.flatnonzero((self.own == from_bill) & ~np.isin(from_bill, ["", PIECE]))[:1]:
+            assume(
+                "Each component is counted in the unit that the bill gives it, such as "
+                f"{self.own[i]} for {self.joined.labels['item'][i]!r}. So are its stock and its costs."
+            )
 
     def _adopt(self, items: Ints, units: np.ndarray) -> None:
         """An item takes the unit of its first row."""
@@ -47,7 +64,7 @@ class Quantities:
         units = fact.units
         unit = units.amount if fact.name in AMOUNTS else units.per_amount or units.amount
         if "uom" in fact.table.named and unit in (None, PIECE) and fact.column.position > 0:
-            return _row_units(fact.table)[fact.records]
+            return row_units(fact.table)[fact.records]
         return np.array([unit or ""], object)
 
     def _unstated(self, stated: dict[str, Fact]) -> str:
@@ -128,15 +145,16 @@ class Quantities:
             key=lambda u: (not _measure(u), u not in (PIECE, "bottle", "can"), u == "pallet"),
         )
         header = f"{_plural(inner).capitalize()} per {outer}"
+        what = "the component" if fact.name == "quantity_per" else "the demand"
         ask(
-            f"{fact.title} is in {_plural(unit)}, but the demand is in {_plural(own)}, and nothing "
+            f"{fact.title} is in {_plural(unit)}, but {what} is in {_plural(own)}, and nothing "
             f"says how they relate for item {self.joined.labels['item'][item]!r}. Give that in a "
             f"column {header!r}.",
             {flag("set", f"{header}=VALUE"): "if it is the same for all the items"},
         )
 
 
-def _row_units(table: Table) -> np.ndarray:
+def row_units(table: Table) -> np.ndarray:
     labels, which = table.named["uom"].factorised()
     words = [plain_words(label) for label in labels]
     return np.array([amount_unit(word) or word for word in words], object)[which]

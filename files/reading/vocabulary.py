@@ -66,7 +66,8 @@ _PROBLEM = _LABELS | {
     "group_setup_time": "major setup time, family setup time, group changeover time, "
     "family changeover time",
     "group_setup_cost": "major setup cost, family setup cost, group changeover cost, "
-    "family changeover cost",
+    "family changeover cost, ?delivery charge, ?delivery fee, ?joint order cost, "
+    "?joint setup cost, ?major order cost",
     "initial_inventory": "opening stock, opening inventory, initial stock, starting stock, "
     "starting inventory, beginning inventory, on hand, stock on hand, opening balance, "
     "?qty on hand, ?quantity on hand, ?on hand qty, ?current stock, ?on hand inventory, "
@@ -97,6 +98,22 @@ _PROBLEM = _LABELS | {
     "to_item": "to product, to sku, to part, to group, to family, to material, next item, "
     "next product, successor, item to, product to, sku to, changeover to, ?to, ?nach, ?next, "
     "?after",
+    "parent": "parent item, parent part, parent product, parent sku, parent code, parent id, "
+    "parent material, parent name, parent no, parent number, parent part number, "
+    "parent item code, parent item no, parent item number, parent part no, ?assembly, "
+    "?finished good, ?finished product, ?end item, ?header material, ?used in, ?goes into, "
+    "?baugruppe, ?recipe",
+    "component": "component item, component part, component sku, component code, component id, "
+    "component material, component name, component no, component number, "
+    "component part number, component item code, component item no, component item number, "
+    "child, child item, child part, child sku, child code, child part number, ingredient, "
+    "komponente, ?raw material, ?input, ?made from, ?input item",
+    "quantity_per": "qty per, quantity per parent, qty per parent, quantity per assembly, "
+    "qty per assembly, usage per parent, bom qty, bom quantity, component qty, "
+    "component quantity, child qty, units per parent, qpa",
+    "parent_quantity": "parent qty, base quantity, base qty, bom base quantity, header quantity, "
+    "basismenge, batch yield, output quantity, output qty",
+    "level": "bom level, lvl, explosion level, stufe, ebene, indent, indent level",
     "initial_item": "initial setup, current item, current product, current setup, set up for, "
     "running item, starting item, initial product, currently running, running now",
     "max_overtime": "maximum overtime, overtime limit, overtime capacity, overtime available",
@@ -116,7 +133,7 @@ _PROBLEM = _LABELS | {
 }
 # The columns that hold words, and not numbers.
 LABELS = {"item", "item_alias", "machine", "period", "group", "uom", "status", "initial_item"}
-LABELS |= {"from_item", "to_item"}
+LABELS |= {"from_item", "to_item", "parent", "component", "level"}
 DURATIONS = {"setup_time", "group_setup_time", "unit_time", "capacity", "lead_time"}
 DURATIONS |= {"shelf_life", "max_overtime", "safety_cover"}
 DURATIONS |= {"start", "duration", "end", "cycle_length"}
@@ -297,7 +314,8 @@ class Vocabulary:
             for core in (words[:last], words[first:last]):
                 key = "".join(core)
                 found = self._names.get(key) or self._names.get(key.removesuffix("s"))
-                if found:
+                is_per_something = found and key.endswith("per") and len(core) < len(words)
+                if found and not is_per_something:  # "Quantity per week" is a demand.
                     if found[0] == "uom" and (key.endswith("s") or len(core) < len(words)):
                         return None, words  # "Units per case" is no unit of measure.
                     return found, words[: last - len(core)] + words[last:]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotwise.core.plant.lots import Lots, setups_of
-from lotwise.core.plant.problem import PlantProblem
+from lotwise.core.plant.problem import PlantProblem, is_plain
 from lotwise.core.plant.replay import price
 from lotwise.core.search import OutOfTime, Search
 from lotwise.core.tolerances import SLACK
@@ -96,7 +96,7 @@ class Steady:
         orders = [self.old_lots, cheapest]
         if self.old.counted < len(self.problem.periods):
             orders.insert(1, crossed(self.problem, self.old_lots, cheapest, self.old.counted))
-        if not self.problem.carry_over:
+        if is_plain(self.problem) and not self.problem.carry_over:
             self.offer(self._item_by_item())
         for order in orders:
             self.offer(self._sized(order, self.budget, tuned.ORDER_SHARE * search.remaining))
@@ -125,13 +125,10 @@ class Steady:
                 self.is_proven = self.best.changes <= self.old.changes(lots)
 
     def _walk(self, search: Search, iterations: int | None) -> None:
-        from lotwise.heuristics.plant import walks
+        from lotwise.heuristics.plant.nearby import nearby_walks
         from lotwise.models import compiled
 
-        form = walks.usual_form(self.problem)
-        compiled.compile_first(search, walks.TRIALS[form])
-        plant = walks.arrays_for_walks(self.problem)
-        moves = int(np.clip(tuned.STEADY_MOVES * plant.cells.size, *tuned.STEADY_MOVES_IN_ALL))
+        nearby = nearby_walks(self.problem, search)
         has_model = choices(self.problem) <= tuned.STEADY_MODEL
         stage = search.share(tuned.STEADY_WALKS_SHARE if has_model else 1)
         rng = search.rng
@@ -139,15 +136,9 @@ class Steady:
         def job(
             start: Lots, costs: Floats, heat: float, seed: int, budget: float
         ) -> list[Lots | None]:
-            sticky = plant._replace(routes=plant.routes.copy())
-            sticky.routes["setup_cost"] = costs
-            walk = walks.PlanWalk(form, start, heat, tuned.COLDEST, moves, seed)
-            found = walks.take(self.problem, sticky, walk, stage, crew.stop)
-            is_near = found.cost <= budget or found.cost == math.inf
-            return [
-                found.lots,
-                self._sized(found.lots, budget, stage.remaining) if is_near else None,
-            ]
+            lots = nearby.walk(start, costs, heat, seed, stage, crew.stop)
+            is_too_dear = budget < price(self.problem, lots) < math.inf
+            return [lots, None if is_too_dear else self._sized(lots, budget, stage.remaining)]
 
         rounds = iterations or tuned.MOST_STEADY_ROUNDS
         with compiled.crew(stage) as crew:
@@ -155,7 +146,7 @@ class Steady:
                 jobs = []
                 for _ in range(tuned.COUNTED_WORKERS if iterations else compiled.cores()):
                     start = self.old_lots if rng.random() < 0.5 else self.best.lots
-                    pull = plant.run_cost * np.exp(rng.uniform(*np.log(tuned.STEADY_PULL)))
+                    pull = nearby.setup_cost * np.exp(rng.uniform(*np.log(tuned.STEADY_PULL)))
                     costs = self._sticky_costs(pull, rng.random())
                     heat = rng.uniform(*tuned.STEADY_HEAT)
                     jobs.append(

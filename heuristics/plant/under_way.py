@@ -4,7 +4,13 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import arrivals
 from lotwise.core.plant.lots import Lots, hours_used, in_order, made
-from lotwise.core.plant.problem import PlantProblem, first_items, still_to_make
+from lotwise.core.plant.problem import (
+    PlantProblem,
+    first_items,
+    is_plain,
+    still_to_make,
+    with_committed,
+)
 from lotwise.core.tolerances import SLACK
 
 
@@ -12,7 +18,7 @@ def finishing_lots(problem: PlantProblem) -> Lots:
     """What each run under way still owes, as soon as it fits."""
     rows = []
     for m, (i, left) in enumerate(zip(first_items(problem), still_to_make(problem).tolist())):
-        for t in range(len(problem.periods)) if left else ():
+        for t in range(problem.committed.periods, len(problem.periods)) if left else ():
             hours = problem.capacity[m, t] + problem.max_overtime[m, t]
             unit_time = problem.unit_time[m, i, t]
             quantity = left if left * unit_time <= hours else hours / unit_time
@@ -27,12 +33,16 @@ def once_finished(problem: PlantProblem, finishing: Lots) -> PlantProblem:
         return problem
     used = hours_used(problem, finishing)
     overtime = np.maximum(used - problem.capacity, 0)
-    return problem.replace(
+    rest = problem.replace(
         made_so_far={},
-        receipts=problem.base.receipts + arrivals(problem.base, made(problem, finishing)),
         capacity=np.maximum(problem.capacity - used, 0).round(12),
         max_overtime=np.maximum(problem.max_overtime - overtime, 0).round(12),
     )
+    quantities = made(problem, finishing)
+    if is_plain(problem):
+        return rest.replace(receipts=problem.base.receipts + arrivals(problem.base, quantities))
+    settled = problem.committed
+    return with_committed(rest, settled._replace(made=settled.made + quantities))
 
 
 def with_finishing(problem: PlantProblem, finishing: Lots, lots: Lots) -> Lots:

@@ -65,7 +65,7 @@ def _spare_in_parts(problem: PlantProblem, rounding: Floats) -> Floats:
     spare = np.maximum(base.initial_inventory, 0) + base.safety_stock.max(axis=1)
     spare += (base.receipts + untouched(problem).arriving).sum(axis=1) + horizon * rounding
     per_unit = links._replace(quantity=1 / links.quantity)
-    in_parts = np.zeros(len(spare))
+    in_parts: Floats = np.zeros(len(spare))
     for _ in range(links.level.max()):
         in_parts = per_unit.passed_up(spare + in_parts)
     is_parent = np.isin(np.arange(len(spare)), links.parent)

@@ -57,7 +57,7 @@ def limit_runs(problem: PlantProblem, lots: Lots, program: Program) -> dict[int,
 def with_idle_periods(problem: PlantProblem, lots: Lots) -> Lots:
     """A lot in each period during which its machine is set up for the item, if only of 0."""
     paid = setups_of(problem, lots).paid
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for m, initial_item in enumerate(first_items(problem)):
         own = lots.machine == m
         if not problem.keeps_setup[m]:

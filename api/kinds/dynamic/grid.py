@@ -9,6 +9,7 @@ from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.dynamic.problem import DynamicProblem, arrivals
 from lotwise.core.dynamic.replay import closing_stock, time_used
 from lotwise.core.values import Floats, figure
+from lotwise.files.edits import PLANNED_ORDERS
 from lotwise.files.formats import with_nulls
 from lotwise.files.writing.sheets import SHEET_COLUMNS, Sheet
 from lotwise.kinds.dynamic import why
@@ -16,15 +17,30 @@ from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import Listing
 
 MOST_CELLS = 2_000_000  # Of a workbook's grid. More would take minutes to write and to open.
+# The same rows, as the planning record of an MRP system has them.
+AS_A_RECORD = {
+    "Demand": "Gross needs",
+    "Receipts": "Receipts",
+    "Arrives": "Planned receipts",
+    "Closing stock": "Closing stock",
+    "Make": PLANNED_ORDERS,
+}
 
 
-def _measures(problem: DynamicProblem, made: Floats, items: int) -> dict[str, Floats]:
+def _measures(
+    problem: DynamicProblem, made: Floats, items: int, as_record: bool
+) -> dict[str, Floats]:
     part = problem.subset(slice(items))
     made = made[:items]
     found = {"Demand": part.demand, "Receipts": part.receipts, "Make": made}
     if problem.uses("lead_time"):
         found["Arrives"] = arrivals(part, made)
-    return found | {"Closing stock": closing_stock(part, made)}
+    found["Closing stock"] = closing_stock(part, made)
+    return (
+        {new: found[old] for old, new in AS_A_RECORD.items() if old in found}
+        if as_record
+        else found
+    )
 
 
 def _load(problem: DynamicProblem, made: Floats) -> Iterator[tuple[str, Floats]]:
@@ -48,28 +64,30 @@ def cells(values: Floats, zero: str) -> list[str]:
     return ["no limit" if x == np.inf else figure(x) if x else zero for x in rounded]
 
 
-def plan_listing(problem: DynamicProblem, made: Floats, most: int) -> Listing:
+def plan_listing(
+    problem: DynamicProblem, made: Floats, most: int, as_record: bool = False
+) -> Listing:
     """About `most` rows, over the first periods."""
     items = min(max(most // 4, 1), 100)
     periods = periods_shown(most)
     many = len(problem.items) > 1
-    measures = _measures(problem, made, items)
+    measures = _measures(problem, made, items, as_record)
     if not problem.uses("receipts"):
         del measures["Receipts"]
     rows = [
         [
-            *([item if name == "Demand" else ""] if many else []),
+            *(["" if n else item] if many else []),
             name,
             *cells(table[i, :periods], "0" if "stock" in name else ""),
         ]
         for i, item in enumerate(problem.items[:items])
-        for name, table in measures.items()
+        for n, (name, table) in enumerate(measures.items())
     ]
     shown = {"items": (items, len(problem.items)), "periods": (periods, len(problem.periods))}
     cut = [f"{some} of {all_:,} {what}" for what, (some, all_) in shown.items() if some < all_]
     note = f"These are the first {' and '.join(cut)}; an xlsx file has more." if cut else ""
     header = [*(["Item", ""] if many else ["Period"]), *problem.periods[:periods]]
-    return Listing("Plan", header, rows, len(rows), 1 + many, note)
+    return Listing("MRP records" if as_record else "Plan", header, rows, len(rows), 1 + many, note)
 
 
 def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[Listing]:
@@ -81,10 +99,10 @@ def grid_listings(problem: DynamicProblem, made: Floats, most: int) -> list[List
     return found
 
 
-def plan_sheet(problem: DynamicProblem, made: Floats) -> Sheet:
+def plan_sheet(problem: DynamicProblem, made: Floats, as_record: bool = False) -> Sheet:
     periods = min(problem.shape[1], SHEET_COLUMNS - 2)
     items = max(1, MOST_CELLS // (5 * periods))
-    measures = _measures(problem, made, items)
+    measures = _measures(problem, made, items, as_record)
     grid: list[list[Any]] = [["item", "measure", *problem.periods[:periods]]]
     for i, item in enumerate(problem.items[:items]):
         grid += [[item, name, *table[i, :periods].tolist()] for name, table in measures.items()]

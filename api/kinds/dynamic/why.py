@@ -1,12 +1,14 @@
 """The tables that say why each lot is made, and which lots have changed."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 from lotwise.core.dynamic.plan import LotPlan
+from lotwise.core.errors import shortened
 from lotwise.core.plant.lots import in_order, lots_of
-from lotwise.core.plant.problem import MOST_CELLS, PlantProblem
+from lotwise.core.plant.pegging import end_demands
+from lotwise.core.plant.problem import MOST_CELLS, PlantProblem, shown_machines
 from lotwise.core.plant.reasons import reasons
 from lotwise.core.values import figure, money
 from lotwise.files.writing.sheets import Sheet
@@ -15,6 +17,7 @@ from lotwise.kinds.listing import SCREENFUL, Listing, counted
 
 MOST_EXPLAINED = 5000  # Lots in a workbook. Each takes about a millisecond.
 MOST_CELLS_SHOWN = 50_000  # Items times periods, beyond which only `explain` gives the reasons.
+MOST_END_PRODUCTS = 8  # That are named for one lot.
 CHANGES = ("machine", "item", "period", "was", "now")
 
 
@@ -29,16 +32,23 @@ def explanations(problem: Any, plan: LotPlan, details: Details) -> Iterator[dict
         made = plan.quantities(problem)
         items, periods = made.nonzero()
         lots = in_order(plant, 0 * items, items, periods, made[items, periods])
-    machines = plant.machines if plant is problem else (None,)
+    machines = shown_machines(plant) if plant is problem else [None]
     cells = [(plant.items[i], machines[m], plant.periods[t]) for m, i, t in zip(*lots.routes)]
     changed = {
         (each["item"], each["machine"], each["period"]) for each in details.get("changes", ())
     }
     kept = [_why_kept(t, cell in changed, details) for t, cell in zip(lots.period, cells)]
-    for cell, quantity, found in zip(cells, lots.quantity.tolist(), reasons(plant, lots, kept)):
-        if quantity:
-            lot = dict(zip(("item", "machine", "period"), cell))
-            yield lot | {"quantity": quantity, "serves": found.serves, "why": found.why}
+    pegs = end_demands(plant, lots) if plant.bill else []
+    for n, found in enumerate(reasons(plant, lots, kept)):
+        if lots.quantity[n]:
+            lot: dict[str, Any] = dict(zip(("item", "machine", "period"), cells[n]))
+            lot |= {"quantity": float(lots.quantity[n]), "serves": found.serves, "why": found.why}
+            if pegs:
+                lot["end_demand"] = [
+                    {"item": item, "period": period, "quantity": quantity}
+                    for (item, period), quantity in pegs[n].items()
+                ]
+            yield lot
 
 
 def _why_kept(t: int, is_changed: bool, details: Details) -> str:
@@ -67,6 +77,16 @@ def _served(serves: Mapping[str, float]) -> str:
     return ", ".join(f"{period} ({figure(quantity)})" for period, quantity in serves.items())
 
 
+def _end_demand(pegs: Sequence[Mapping[str, Any]]) -> str:
+    """Each end product with its periods, and how much of the lot it takes."""
+    parts = []
+    for item, group in groupby(pegs, lambda peg: peg["item"]):
+        own = list(group)
+        periods = " to ".join(dict.fromkeys((own[0]["period"], own[-1]["period"])))
+        parts.append(f"{item} in {periods} ({figure(sum(peg['quantity'] for peg in own))})")
+    return ", ".join(shortened(parts, MOST_END_PRODUCTS)) or "stock only"
+
+
 def change_listing(problem: Any, changes: Sequence[Mapping[str, Any]], most: int) -> Listing:
     keys = _keys(problem)
     header = [*(key.capitalize() for key in keys), "Was", "Now"]
@@ -82,8 +102,9 @@ def _reason_rows(
 ) -> Iterator[tuple[Any, ...]]:
     """The keys of each lot, its quantity, what it serves, and why."""
     for lot in islice(explanations(problem, plan, details), most):
-        keys = (lot[key] for key in _keys(problem))
-        yield *keys, lot["quantity"], _served(lot["serves"]), "; ".join(lot["why"])
+        keys = (lot[key] or "" for key in _keys(problem))
+        serves = _end_demand(lot["end_demand"]) if "end_demand" in lot else _served(lot["serves"])
+        yield *keys, lot["quantity"], serves, "; ".join(lot["why"])
 
 
 def listings(problem: Any, plan: LotPlan, details: Details, most: int) -> list[Listing]:

@@ -2,6 +2,7 @@
 
 import math
 
+from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.errors import InputError
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.replay import replay
@@ -9,8 +10,8 @@ from lotwise.core.search import Outcome, Search
 from lotwise.files.plant import FORMAT
 from lotwise.files.plant.dated_runs import dated_columns
 from lotwise.kinds.dynamic import summary as dynamic
-from lotwise.kinds.kind import Kind, Solve
-from lotwise.kinds.plant import summary
+from lotwise.kinds.kind import Details, Kind, Solve
+from lotwise.kinds.plant import levels, summary
 from lotwise.methods import Method
 from lotwise.models.plant.rounding import verify_rounded
 
@@ -42,6 +43,11 @@ def _lower_bound(problem: PlantProblem, method: Method, search: Search) -> float
     return max(model_bound(problem, Search(seconds)), search.known_bound)
 
 
+def _doubts(problem: PlantProblem, plan: LotPlan, details: Details) -> list[str]:
+    fractions = [] if (problem.links.quantity % 1).any() else dynamic.fractions(problem.base, plan)
+    return [*fractions, *levels.needless_parents(problem, plan)]
+
+
 PLANT = Kind(
     name=PlantProblem.kind,
     files=FORMAT,
@@ -60,6 +66,6 @@ PLANT = Kind(
     listings=summary.listings,
     sheets=summary.sheets,
     own_columns=lambda problem, plan: problem.calendar and dated_columns(problem, plan),
-    extras=summary.dated_runs,
-    doubts=lambda problem, plan, details: dynamic.fractions(problem.base, plan),
+    extras=summary.extras,
+    doubts=_doubts,
 )

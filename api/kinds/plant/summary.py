@@ -8,32 +8,40 @@ import numpy as np
 from lotwise.core.dynamic.plan import LotPlan
 from lotwise.core.errors import shortened
 from lotwise.core.plant.lots import Lots, hours, lots_of, made, setups_of
-from lotwise.core.plant.problem import PlantProblem
-from lotwise.core.plant.replay import closing_stock
+from lotwise.core.plant.problem import PlantProblem, has_machines, is_plain, shown_machines
 from lotwise.core.plant.runs import run_rows
+from lotwise.core.plant.stock import stock_of, with_gross_needs
 from lotwise.core.values import Floats, figure
 from lotwise.files.formats import with_nulls
 from lotwise.files.writing.sheets import Sheet
 from lotwise.kinds.dynamic import grid, why
 from lotwise.kinds.kind import Details
 from lotwise.kinds.listing import SCREENFUL, Listing, counted
-from lotwise.kinds.plant import run_pages
+from lotwise.kinds.plant import levels, run_pages
 
 RUN_HEADER = ("Period", "Item", "Setup time", "Production time", "Quantity")
 
 
 def heading(problem: PlantProblem) -> str:
-    sizes = zip((problem.machines, problem.items, problem.periods), ("machine", "item", "period"))
-    return (
-        f"{problem.name or 'Plant'}: {', '.join(counted(len(each), noun) for each, noun in sizes)}"
-    )
+    sizes = {"machine": len(problem.lines)} if has_machines(problem) else {}
+    sizes |= {"item": len(problem.items)}
+    sizes |= {"level": len(problem.links.levels)} if problem.bill else {}
+    sizes |= {"period": len(problem.periods)}
+    return f"{problem.name or 'Plant'}: {', '.join(counted(n, noun) for noun, n in sizes.items())}"
 
 
 def facts(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, str]:
     lots = lots_of(problem, plan)
     setups = setups_of(problem, lots)
-    count = counted(int(setups.paid.sum()), "changeover" if problem.carry_over else "setup")
-    found = {"Setups": f"{count}, {_machine_time(problem, setups.time.sum())}"}
+    is_bought = lots.machine == len(problem.lines)
+    count = counted(
+        int(setups.paid[~is_bought].sum()), "changeover" if problem.carry_over else "setup"
+    )
+    found = levels.facts(details) | {"Setups": count}
+    if is_plain(problem) or setups.time.any():
+        found["Setups"] += f", {_machine_time(problem, setups.time.sum())}"
+    if is_bought.any():
+        found["Setups"] += f"; {counted(int(is_bought.sum()), 'order')} to suppliers"
     overtime = details.get("overtime")
     if overtime:
         found["Overtime"] = _machine_time(problem, sum(each["time"] for each in overtime))
@@ -51,7 +59,7 @@ def _machine_time(problem: PlantProblem, time: float) -> str:
 
 def _load(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, str, Floats]]:
     making, setting_up = hours(problem, lots)
-    for m, machine in enumerate(problem.machines):
+    for m, machine in enumerate(problem.lines if has_machines(problem) else ()):
         used = making[m] + setting_up[m]
         yield from ((machine, "Setup time", setting_up[m]), (machine, "Time used", used))
         yield machine, "Capacity", problem.capacity[m]
@@ -61,7 +69,7 @@ def _load(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, str, Floats]
         yield (
             "Warehouse",
             "Space used",
-            problem.unit_space @ np.maximum(closing_stock(problem, lots)[0], 0),
+            problem.unit_space @ stock_of(problem, made(problem, lots)).on_hand,
         )
         yield "Warehouse", "Capacity", problem.warehouse_capacity
 
@@ -72,9 +80,12 @@ def _run_lists(problem: PlantProblem, lots: Lots) -> Iterator[tuple[str, list[tu
         problem.unit_time[lots.routes] * lots.quantity,
         lots.quantity,
     )
-    for m, machine in enumerate(problem.machines):
+    for m, machine in enumerate(shown_machines(problem)):
         own = [each[lots.machine == m].tolist() for each in (lots.period, lots.item, *columns)]
-        yield machine, [(problem.periods[t], problem.items[i], *rest) for t, i, *rest in zip(*own)]
+        yield (
+            machine or "",
+            [(problem.periods[t], problem.items[i], *rest) for t, i, *rest in zip(*own)],
+        )
 
 
 def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) -> list[Listing]:
@@ -85,37 +96,44 @@ def listings(problem: PlantProblem, plan: LotPlan, details: Details, most: int) 
         [machine, name, *grid.cells(values[:periods], "0")]
         for machine, name, values in _load(problem, lots)
     ]
-    found = [
-        grid.plan_listing(problem.base, made(problem, lots), most),
-        Listing(
-            "Load",
-            ["Machine", f"Load in {unit}s" if unit else "Load", *problem.periods[:periods]],
-            load[:most],
-            len(load),
-            2,
-        ),
-    ]
+    quantities = made(problem, lots)
+    items = with_gross_needs(problem, quantities)
+    found = [grid.plan_listing(items, quantities, most, as_record=bool(problem.bill))]
+    if load:
+        header = ["Machine", f"Load in {unit}s" if unit else "Load", *problem.periods[:periods]]
+        found.append(Listing("Load", header, load[:most], len(load), 2))
     # A page that is pinned up must be whole. On a screen, the machines share the rows.
     each = most if most > SCREENFUL else max(most // len(problem.machines), 5)
     rows = run_rows(problem, lots)
-    pages = (run_pages.page(problem, rows, machine, each) for machine in problem.machines)
-    return [*why.listings(problem, plan, details, most), *found, *pages]
+    if has_machines(problem):
+        found += [run_pages.page(problem, rows, machine, each) for machine in problem.lines]
+    return [
+        *why.listings(problem, plan, details, most),
+        *found,
+        *levels.listings(problem, plan, most),
+    ]
 
 
-def dated_runs(problem: PlantProblem, plan: LotPlan) -> Details:
-    if problem.calendar is None:
-        return {}
-    return {"runs": list(map(run_pages.as_data, run_rows(problem, lots_of(problem, plan))))}
+def extras(problem: PlantProblem, plan: LotPlan) -> Details:
+    found = dict(levels.extras(problem, plan))
+    if problem.calendar:
+        rows = run_rows(problem, lots_of(problem, plan))
+        found["runs"] = [run_pages.as_data(row) for row in rows if row.machine in problem.lines]
+    return found
 
 
 def sheets(problem: PlantProblem, plan: LotPlan, details: Details) -> dict[str, Sheet]:
     lots = lots_of(problem, plan)
     load = [[machine, name, *with_nulls(v)] for machine, name, v in _load(problem, lots)]
     runs = [(machine, *row) for machine, rows in _run_lists(problem, lots) for row in rows]
+    quantities = made(problem, lots)
     found = {
-        "Plan": grid.plan_sheet(problem.base, made(problem, lots)),
-        "Load": Sheet([["machine", "measure", *problem.periods], *load], labels=2),
+        "Plan": grid.plan_sheet(
+            with_gross_needs(problem, quantities), quantities, bool(problem.bill)
+        )
     }
-    if problem.calendar is None:  # Otherwise the sheet Schedule is the run list.
+    if load:
+        found["Load"] = Sheet([["machine", "measure", *problem.periods], *load], labels=2)
+    if problem.calendar is None and has_machines(problem):  # With dates, Schedule is the run list.
         found["Run lists"] = Sheet([("Machine", *RUN_HEADER), *runs], labels=1)
-    return found | why.sheets(problem, plan, details)
+    return found | levels.sheets(problem, plan) | why.sheets(problem, plan, details)

@@ -155,7 +155,8 @@ class Plan(NamedTuple):
     space: Floats
 
     def copy(self) -> "Plan":
-        return Plan(*(part.copy() for part in self))
+        parts: list[Any] = [part.copy() for part in self]
+        return Plan(*parts)
 
 
 def empty_plan(plant: Plant) -> Plan:

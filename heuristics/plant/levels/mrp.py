@@ -56,7 +56,7 @@ def mrp(
     period's lots follow each other by the cheapest changeover. A plan that overloads a machine or
     breaks another limit is no answer, so the error then says where.
     """
-    lots = mrp_lots(problem, _sizing(rule, periods, quantity))
+    lots = mrp_lots(problem, sizing_by(rule, periods, quantity))
     plan = plan_of(problem, lots)
     verdict = replay(problem, plan)
     if verdict.cost is None:
@@ -64,7 +64,7 @@ def mrp(
     return Outcome(plan)
 
 
-def _sizing(rule: str, periods: int | None, quantity: float | None) -> Sizing:
+def sizing_by(rule: str, periods: int | None = None, quantity: float | None = None) -> Sizing:
     for option, value, own in (
         ("periods", periods, "period-order-quantity"),
         ("quantity", quantity, "fixed-quantity"),

@@ -53,11 +53,11 @@ class PatternSearch:
         self.screen = new_screen(plant, np.where(need > 0, need, 1))
         self._prepare_setups()
         self.loaded = np.full(plant.terms.shape, -1)  # Which lots the solver has open,
-        self.loaded_hours = np.zeros(problem.capacity.shape)  # and its hours for setups.
+        self.loaded_hours: Floats = np.zeros(problem.capacity.shape)  # and its hours for setups.
         self.least_costs: dict[bytes, float] = {}  # What is known of the patterns that were tried.
         self.pattern = self.best_pattern = np.ones((len(switches), len(problem.periods)), bool)
         self.cost = self.best_cost = math.inf
-        self.best_quantities = np.zeros(len(route))
+        self.best_quantities: Floats = np.zeros(len(route))
         self.prices = self.screen.prices.copy()
         self.offset = 0.0  # The present cost, less what the screen makes of it.
 

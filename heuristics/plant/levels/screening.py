@@ -27,7 +27,7 @@ class Screen(NamedTuple):
     """The prices have a row for each machine, and then one for each item that has a supply."""
 
     upward: Ints  # The items, components first.
-    demand: Floats  # By item and period, after the item's own stock.
+    demand: Floats  # By item and period, after the item's own stock. The last column adds up.
     supply_row: Ints  # By item, or -1.
     limits: Floats  # Like the prices: the hours that the setups leave, and the supplies.
     scales: Floats  # A usual amount for each row.
@@ -189,14 +189,16 @@ def new_screen(plant: Plant, need: Floats) -> Screen:
     hours = np.nan_to_num(plant.shifts["capacity"], posinf=0).max(axis=1)
     limits = np.vstack([plant.shifts["capacity"], supplies[supplied]])
     return Screen(
-        np.argsort(-plant.items["level"], kind="stable"),
-        np.column_stack([demand, demand.sum(axis=1)]),
-        supply_row,
-        limits,
-        np.append(np.where(hours > 0, hours, 1), need[supplied]),
-        np.zeros(plant.terms.shape, int),
-        *(np.zeros(limits.shape) for _ in range(3)),
-        np.zeros((count, horizon)),
-        np.zeros((count, horizon), int),
-        np.zeros((count, horizon)),
+        upward=np.argsort(-plant.items["level"], kind="stable"),
+        demand=np.column_stack([demand, demand.sum(axis=1)]),
+        supply_row=supply_row,
+        limits=limits,
+        scales=np.append(np.where(hours > 0, hours, 1), need[supplied]),
+        is_open=np.zeros(plant.terms.shape, int),
+        prices=np.zeros(limits.shape),
+        excess=np.zeros(limits.shape),
+        direction=np.zeros(limits.shape),
+        worth=np.zeros((count, horizon)),
+        source=np.zeros((count, horizon), int),
+        flow=np.zeros((count, horizon)),
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.plant.lots import Lots, hours_used, in_order, made
-from lotwise.core.plant.problem import Committed, PlantProblem, with_committed
+from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.plant.stock import stock_of
 from lotwise.core.search import Search
 from lotwise.core.tolerances import SLACK
@@ -23,7 +23,7 @@ from lotwise.heuristics.plant.levels.arrays import (
 )
 from lotwise.heuristics.plant.levels.explosion import SPACE, new_work
 from lotwise.heuristics.plant.levels.orders import FORBIDDEN
-from lotwise.heuristics.plant.under_way import finishing_lots, with_finishing
+from lotwise.heuristics.plant.under_way import finishing_lots, once_finished, with_finishing
 
 State = tuple[Plant, Plan]  # The plant has the penalties that a walk has come to.
 
@@ -43,7 +43,7 @@ class Walker:
         self.problem = problem
         self.finishing = finishing_lots(problem)
         self.lot_cost = typical_lot_cost(problem)
-        self.plant = plant_arrays(_once_finished(problem, self.finishing), self.lot_cost)
+        self.plant = plant_arrays(once_finished(problem, self.finishing), self.lot_cost)
         self.cells = problem.base.demand.size
 
     def lot_for_lot(self) -> State:
@@ -99,7 +99,9 @@ class Walker:
         progress = 0.0
         while progress < 1:
             heat = self.lot_cost * hottest * (tuned.COLDEST / hottest) ** progress
-            anneal(plant, plan, kept, work, followers, best, stretch, heat, rng.integers(2**31))
+            anneal(
+                plant, plan, kept, work, followers, best, stretch, heat, int(rng.integers(2**31))
+            )
             done += stretch
             by_clock = 0 if seconds == math.inf else 1 - clock.remaining / seconds if seconds else 1
             progress = max(done / moves, by_clock)
@@ -141,21 +143,6 @@ def _with_own_penalties(plant: Plant) -> Plant:
     return plant._replace(
         items=plant.items.copy(), shifts=plant.shifts.copy(), penalties=plant.penalties.copy()
     )
-
-
-def _once_finished(problem: PlantProblem, finishing: Lots) -> PlantProblem:
-    """The walk knows nothing of a run under way, and sees the plant as it is after that."""
-    if not problem.made_so_far:
-        return problem
-    used = hours_used(problem, finishing)
-    overtime = np.maximum(used - problem.capacity, 0)
-    rest = problem.replace(
-        made_so_far={},
-        capacity=np.maximum(problem.capacity - used, 0).round(12),
-        max_overtime=np.maximum(problem.max_overtime - overtime, 0).round(12),
-    )
-    settled = problem.committed.made + made(problem, finishing)
-    return with_committed(rest, Committed(settled, problem.committed.periods))
 
 
 def trial() -> None:
