@@ -24,9 +24,10 @@ from lotwise.heuristics.plant import parameters as tuned
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.first_plan import first_lots
 from lotwise.heuristics.plant.levels import auto as levels
+from lotwise.heuristics.plant.levels.bounds import better_bounds, first_bound, load_bounds
 from lotwise.heuristics.plant.misfit import remedies
 from lotwise.heuristics.plant.proving import Prover
-from lotwise.models.plant.bounds import plain_bound, quick_bound
+from lotwise.models.plant.bounds import quick_bound
 from lotwise.models.plant.trust import NOT_TRUSTED, trusted
 from lotwise.models.solver_choice import chosen
 
@@ -202,7 +203,7 @@ def model_bound(problem: PlantProblem, search: Search) -> float:
     """A bound on every plan, from as much of the model as the time allows."""
     problem = _simplest(problem)
     best = Best(problem, search)
-    best.prove(quick_bound(problem) if is_plain(problem) else plain_bound(problem))
+    best.prove(quick_bound(problem) if is_plain(problem) else first_bound(problem))
     prover = Prover(problem, best)
     if prover.choices <= tuned.QUICK_MODEL and prover.build(search):
         prover.solve_whole(search.remaining)
@@ -210,7 +211,8 @@ def model_bound(problem: PlantProblem, search: Search) -> float:
         prover.load(search)
         prover.prove(search)
     else:
-        levels.bound_by_echelons(best, search)
+        load_bounds(problem, search)
+        best.prove(max(better_bounds(problem, search), default=None))
     return best.bound
 
 
@@ -224,7 +226,7 @@ def _simplest(problem: PlantProblem) -> PlantProblem:
 def _with_quick_bound(problem: PlantProblem, search: Search) -> Best:
     _require_routes(problem)
     if not is_plain(problem):
-        return levels.with_plain_bound(problem, search)
+        return levels.with_first_bound(problem, search)
     best = Best(problem, search)
     if search.start:
         best.offer(lots_of(problem, search.start))

@@ -22,7 +22,7 @@ def wanted_with_parents(problem: PlantProblem, surplus: Any) -> Floats:
     base = problem.base
     own = (base.safety_stock + np.cumsum(base.demand + untouched(problem).used, axis=1)).max(axis=1)
     own += np.maximum(-base.initial_inventory, 0) + surplus
-    rounding = _rounding(problem)
+    rounding = rounding_of(problem)
     own += np.where(_may_use_up(problem), _spare_in_parts(problem, rounding), 0)
     fitting = _fitting(problem)
     wanted = own
@@ -31,7 +31,7 @@ def wanted_with_parents(problem: PlantProblem, surplus: Any) -> Floats:
     return np.asarray(wanted)
 
 
-def _rounding(problem: PlantProblem) -> Floats:
+def rounding_of(problem: PlantProblem) -> Floats:
     """By item: the most that its lot rules add. Each detour through it may need a least lot."""
     by_route = (problem.min_lot + problem.lot_multiple).max(axis=2) * problem.routes
     runs = np.where(problem.keeps_setup, problem.routes.sum(axis=1) * len(problem.periods), 1)

@@ -12,7 +12,6 @@ from lotwise.core.dynamic.problem import (
 )
 from lotwise.core.plant.lots import Lots
 from lotwise.core.plant.problem import PlantProblem, first_items, least_stock
-from lotwise.core.plant.requirements import unavoidable
 from lotwise.core.tolerances import LARGEST, SLACK
 from lotwise.core.values import Floats
 from lotwise.models.dynamic.exact import relaxed_bound
@@ -82,14 +81,3 @@ def capacity_bound(problem: PlantProblem, seconds: float) -> float:
     if answer.status == "infeasible":
         return math.inf
     return (answer.bound or 0.0) * (1 - SLACK) + entry_costs(problem)
-
-
-def plain_bound(problem: PlantProblem) -> float:
-    """With a bill: each item that must be made pays one setup, its price, and its safety stock."""
-    on_route = problem.routes[..., None]
-    needed = unavoidable(problem).to_make[:, -1]
-    price = problem.unit_cost.min(axis=(0, 2), where=on_route, initial=problem.unit_cost.max())
-    setup = problem.setup_cost.min(axis=(0, 2), where=on_route, initial=problem.setup_cost.max())
-    pays_a_setup = (needed > 0) & ~np.isin(np.arange(len(needed)), first_items(problem))
-    holding = problem.base.holding_cost * np.maximum(least_stock(problem), 0)
-    return float(price @ needed + setup[pays_a_setup].sum() + holding.sum())

@@ -1,23 +1,25 @@
-"""A bound for a plant with a bill of materials or with groups, from a linear programme.
+"""A bound for a plant with a bill of materials or with groups, from prices on its relaxation.
 
-It has the echelon rows of the model, but is written a whole array at a time, so it also serves
-where the model would be too large. It leaves out lot rules, ceilings and the order of the runs.
+A first-order method finds the prices. Long before it has converged, they give a good bound if each
+item's own lots are planned exactly at those prices, by Wagner and Whitin's recursion.
 """
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from lotwise.core.dynamic.problem import DynamicProblem, lead_periods, safety_prices
-from lotwise.core.plant.problem import PlantProblem, changeover, first_items, least_stock
-from lotwise.core.plant.requirements import may_be_late, on_time
-from lotwise.core.plant.stock import untouched
+from lotwise.core.dynamic.problem import DynamicProblem
+from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
+from lotwise.core.tolerances import SLACK
 from lotwise.core.values import Floats, Ints
 from lotwise.models.first_order import FirstOrder
-from lotwise.models.plant.limits import MOST_COVERED, has_setups, largest_lots, wanted
-from lotwise.models.sparse_program import ABSENT, SparseProgram
+from lotwise.models.plant.bill_limits import rounding_of
+from lotwise.models.plant.echelon_relaxation import Relaxation
+from lotwise.models.plant.limits import wanted
+from lotwise.models.sparse_program import ABSENT, values_at
 
 STEPS = 150  # Between restarts.
 RESTARTS = 2  # In a round.
@@ -31,200 +33,113 @@ def echelon_bounds(
     problem: PlantProblem, search: Search, most: int = MOST_ROUNDS
 ) -> Iterator[float]:
     """The best so far after each round, until it no longer rises."""
-    solver = FirstOrder(_Relaxation(problem).program)
+    relaxation = Relaxation(problem)
+    solver = FirstOrder(relaxation.program)
+    most_made = (wanted(problem) + rounding_of(problem)) / relaxation.unit[:, 0]
     best = noted = -math.inf
     noted_at = 0
     for done in range(most):
         solver.improve(STEPS + done, RESTARTS, search)
-        best = max(best, solver.bound())
+        best = max(best, solver.bound(), _item_by_item(relaxation, solver, most_made))
         yield best
         if best - noted > LEAST_RISE * abs(best):
             noted = best
             noted_at = done
-        is_near = abs(solver.objective - best) <= NEARLY_SOLVED * abs(best)
+        is_near = (
+            abs(solver.objective - best) <= NEARLY_SOLVED * abs(best) or best > solver.objective
+        )
         if not search.remaining or (is_near and done - noted_at >= PATIENCE):
             return
 
 
-def _earlier(columns: Ints, periods: int = 1) -> Ints:
-    """For each period, the column of so many periods before."""
-    return np.pad(columns, ((0, 0), (periods, 0)), constant_values=ABSENT)[:, : columns.shape[1]]
+def _item_by_item(relaxation: Relaxation, solver: FirstOrder, most_made: Floats) -> float:
+    """Only the rows between items are paid for. An item whose setups carry over stays as it is."""
+    problem = relaxation.problem
+    is_exact = ~problem.routes[problem.keeps_setup].any(axis=0)
+    prices = solver.prices.copy()
+    for items, rows in relaxation.rows_of_items:
+        prices[_existing(rows[is_exact[items]])] = 0
+    _make_stock_unprofitable(relaxation, prices, solver.costs - prices @ solver.matrix)
+    costs = solver.costs - prices @ solver.matrix
+    profits = np.maximum(-costs, 0) * solver.upper
+    is_exact_route = is_exact[relaxation.item]
+    profits[_existing(relaxation.make[is_exact_route])] = 0
+
+    # No item is made beyond `most_made`, which limits what a price below 0 can earn.
+    unit_costs = values_at(costs, relaxation.make)
+    lowest = np.zeros(len(is_exact))
+    np.minimum.at(lowest, relaxation.item, unit_costs.min(axis=1))
+    unit_costs -= lowest[relaxation.item, None]
+    paid = np.maximum(costs, 0)
+    setups = np.where(relaxation.make == ABSENT, np.inf, values_at(paid, relaxation.setup))
+    may_wait = (relaxation.behind != ABSENT).any(axis=1)
+    lots = _cheapest_lots(
+        relaxation.item,
+        relaxation.so_far,
+        unit_costs,
+        setups,
+        values_at(paid, relaxation.behind),
+        may_wait,
+    )
+    of_items = (lots + lowest * most_made)[is_exact]
+    parts = np.concatenate([[solver.constant], prices * solver.least, -profits, of_items])
+    return (
+        float(np.sum(parts) - SLACK * np.abs(parts).sum())
+        if np.isfinite(parts).all()
+        else -math.inf
+    )
 
 
-def _at(columns: Ints, periods: Ints) -> Ints:
-    """For each row and period, the column of the period that `periods` names, if there is one."""
-    exists = (periods >= 0) & (periods < columns.shape[1])
-    return np.where(exists, np.take_along_axis(columns, periods * exists, axis=1), ABSENT)
+def _existing(numbers: Ints) -> Ints:
+    return numbers[numbers != ABSENT]
 
 
-class _Relaxation:
-    """Each item counts in its own `unit`, a usual period's requirement. Lots are by route."""
+def _make_stock_unprofitable(relaxation: Relaxation, prices: Floats, costs: Floats) -> None:
+    """Its limit is far off, so the least profit on it would spoil the bound."""
+    margins = np.where(relaxation.stock == ABSENT, np.inf, values_at(costs, relaxation.stock))
+    change = np.zeros(len(margins))
+    for t in reversed(range(margins.shape[1])):
+        change = np.minimum(margins[:, t] + change, 0)
+        prices[relaxation.balances[:, t]] += change
 
-    def __init__(self, problem: PlantProblem) -> None:
-        self.problem = problem
-        self.program = SparseProgram()
-        self.periods = np.arange(len(problem.periods))
-        self.machine, self.item = self.routes = np.nonzero(problem.routes)
-        so_far = on_time(problem).to_make
-        most = wanted(problem)
-        self.unit = np.where(so_far[:, -1] > 0, so_far[:, -1], most + 1)[:, None] / len(
-            self.periods
+
+def _cheapest_lots(
+    item: Ints, so_far: Floats, unit_costs: Floats, setups: Floats, waiting: Floats, may_wait: Any
+) -> Floats:
+    """By item. The first and the two tables of costs are by route, and the rest by item.
+
+    Each lot serves some periods in a row, which may begin before its own if demand may wait.
+    """
+    count, horizon = so_far.shape
+    before = np.pad(so_far, ((0, 0), (1, 0)))  # The requirement of all the earlier periods.
+    rates = np.pad(np.cumsum(waiting, axis=1), ((0, 0), (1, 0)))
+    charges = np.pad(np.cumsum(waiting * so_far, axis=1), ((0, 0), (1, 0)))
+    served = np.zeros((count, horizon + 1))  # The least cost of all the earlier periods.
+    opened = np.zeros(unit_costs.shape)  # The same, with a setup in this one.
+
+    def with_waiting(t: int) -> Floats:
+        """For each first period that waits until t."""
+        known = slice(t + 1)
+        cost = (
+            charges[:, [t]]
+            - charges[:, known]
+            - before[:, known] * (rates[:, [t]] - rates[:, known])
         )
-        self.so_far = so_far / self.unit
-        self.required = np.diff(self.so_far, axis=1, prepend=0)
-        unit = self.unit[self.item]
-        self.largest = largest_lots(problem, most)[self.routes] / unit
-        self.make = self.program.add_columns(problem.unit_cost[self.routes] * unit, self.largest)
-        self.most_made = np.zeros(so_far.shape)
-        np.add.at(self.most_made, self.item, np.cumsum(self.largest, axis=1))
-        self.backlog = self._stocks()
-        self._setups()
-        self._echelons()
+        is_allowed = may_wait[:, None] | (np.arange(t + 1) == t)
+        return np.where(is_allowed, served[:, known] + cost, np.inf)
 
-    def _stocks(self) -> Ints:
-        """Gives the columns of the backlog."""
-        problem = self.problem
-        base = problem.base
-        links = problem.links
-        program = self.program
-        unit = self.unit
-        floor = least_stock(problem)
-        kept = np.maximum(floor, 0)
-        program.constant += float((base.holding_cost * kept).sum())
-        spare = (untouched(problem).net - kept) / unit
-        sold = (np.cumsum(base.demand, axis=1) + np.abs(base.initial_inventory[:, None])) / unit
-        most_stock = np.maximum(spare + sold + self.most_made, 0)
-        stock = program.add_columns(base.holding_cost * unit, most_stock)
-        late_cost = np.nan_to_num(base.backorder_cost, posinf=0) * unit
-        backlog = program.add_columns(late_cost, np.where(floor < 0, sold, 0))
-        balances = program.add_rows(np.diff(spare, axis=1, prepend=0), is_equation=True)
-        for columns, sign in ((stock, 1), (backlog, -1)):
-            program.add_terms(balances, columns, sign)
-            program.add_terms(balances, _earlier(columns), -sign)
-        arrivals = _at(balances, self.periods + lead_periods(base))
-        program.add_terms(arrivals[self.item], self.make, -1)
-        link, route = np.nonzero(links.parent[:, None] == self.item)
-        component = links.component[link]
-        taken = links.quantity[link, None] * unit[self.item[route]] / unit[component]
-        program.add_terms(balances[component], self.make[route], taken)
-
-        prices = safety_prices(base)
-        wanted_stock = base.safety_stock / unit
-        below = program.add_columns(prices * unit, np.where(prices > 0, wanted_stock + sold, 0))
-        priced = program.add_rows(np.where(prices > 0, wanted_stock, -np.inf))
-        for columns, sign in ((stock, 1), (backlog, -1), (below, 1)):
-            program.add_terms(priced, columns, sign)
-        return backlog
-
-    def _setups(self) -> None:
-        """A lot needs a `setup` in its period, or else the `state` with which that begins."""
-        problem = self.problem
-        program = self.program
-        keeps_setup = problem.keeps_setup[self.machine][:, None]
-        time, cost = _least_changeovers(problem)
-        is_set_up = has_setups(problem)[self.item][:, None] * np.ones(len(self.periods))
-        setup_cost = problem.setup_cost[self.routes] + cost[self.routes][:, None]
-        self.setup = program.add_columns(setup_cost, is_set_up)
-        is_first = np.array(first_items(problem))[self.machine] == self.item
-        # A machine without an initial item counts as set up for that of its first run.
-        is_free = np.array(first_items(problem))[self.machine] < 0
-        may_begin = (self.periods > 0) | (is_first | is_free)[:, None]
-        self.state = program.add_columns(0.0, is_set_up * keeps_setup * may_begin)
-
-        follows = program.add_rows(np.where(keeps_setup & (self.periods > 0), 0, -np.inf))
-        program.add_terms(follows, self.state, -1)
-        program.add_terms(follows, _earlier(self.state), 1)
-        program.add_terms(follows, _earlier(self.setup), 1)
-        one_item = np.where(problem.keeps_setup[:, None], -np.ones(len(self.periods)), -np.inf)
-        program.add_terms(program.add_rows(one_item)[self.machine], self.state, -1)
-        needs_setup = program.add_rows(np.where(is_set_up * self.largest > 0, 0, -np.inf))
-        program.add_terms(needs_setup, self.make, -1 / np.where(self.largest, self.largest, 1))
-        program.add_terms(needs_setup, self.setup, 1)
-        program.add_terms(needs_setup, self.state, 1)
-
-        limits = np.nan_to_num(problem.capacity, posinf=0).max(axis=1, keepdims=True)
-        hour = 1 / np.where(limits, limits, 1)
-        capacity = program.add_rows(-problem.capacity * hour)
-        making = problem.unit_time[self.routes] * self.unit[self.item] * hour[self.machine]
-        setup_time = (problem.setup_time[self.routes] + time[self.routes][:, None]) * hour[
-            self.machine
-        ]
-        program.add_terms(capacity[self.machine], self.make, -making)
-        program.add_terms(capacity[self.machine], self.setup, -setup_time)
-        most_work = np.zeros(capacity.shape)
-        group_time = problem.group_setup_time[self.routes][:, None] * hour[self.machine]
-        np.add.at(most_work, self.machine, making * self.largest + setup_time + group_time)
-        most_overtime = np.minimum(problem.max_overtime * hour, most_work)
-        program.add_terms(
-            capacity, program.add_columns(problem.overtime_cost / hour, most_overtime), 1
+    for t in range(horizon):
+        late = before[item, t, None] - before[item, : t + 1]
+        opened[:, t] = setups[:, t] + (with_waiting(t)[item] + unit_costs[:, [t]] * late).min(
+            axis=1
         )
-        self._group_setups(capacity[self.machine], group_time)
-
-    def _group_setups(self, capacity: Ints, time: Floats) -> None:
-        """`capacity` has the rows of each route's machine, and `time` its group's share of those."""
-        problem = self.problem
-        program = self.program
-        group = problem.group_of[self.item]
-        members = np.flatnonzero((group >= 0) & ~problem.keeps_setup[self.machine])
-        keys = self.machine[members] * len(problem.items) + group[members]
-        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-        first = members[first]
-        cost = problem.group_setup_cost[self.routes][first, None]
-        shared = program.add_columns(cost, np.ones(len(self.periods)))
-        program.add_terms(capacity[first], shared, -time[first])
-        rows = program.add_rows(np.zeros(self.setup[members].shape))
-        program.add_terms(rows, shared[which], 1)
-        program.add_terms(rows, self.setup[members], -1)
-
-    def _echelons(self) -> None:
-        problem = self.problem
-        links = problem.links
-        program = self.program
-        ahead = program.add_columns(0.0, np.maximum(self.most_made - self.so_far, 0))
-        behind = program.add_columns(0.0, self.so_far * may_be_late(problem)[:, None])
-        balances = program.add_rows(self.required, is_equation=True)
-        program.add_terms(balances[self.item], self.make, 1)
-        for columns, sign in ((ahead, -1), (behind, 1)):
-            program.add_terms(balances, columns, sign)
-            program.add_terms(balances, _earlier(columns), -sign)
-
-        arrival = np.minimum(self.periods + lead_periods(problem.base), self.periods[-1])
-        waits = program.add_rows(np.where(behind != ABSENT, 0, -np.inf))
-        program.add_terms(waits, behind, -1)
-        program.add_terms(waits, _at(self.backlog, arrival), 1)
-        taken = links.quantity[:, None] * self.unit[links.parent] / self.unit[links.component]
-        of_parents = _at(behind[links.parent], arrival[links.component])
-        program.add_terms(waits[links.component], of_parents, taken)
-        for span in range(min(MOST_COVERED, len(self.periods))):
-            self._cover(span, ahead, behind)
-
-    def _cover(self, span: int, ahead: Ints, behind: Ints) -> None:
-        """The rows `echelon_is_covered` that end `span` periods after they begin."""
-        program = self.program
-        before = np.pad(self.so_far, ((0, 0), (span + 1, 0)))
-        horizon = len(self.periods)
-        since = [self.so_far - before[:, span - back :][:, :horizon] for back in range(span + 1)]
-        is_row = (self.required > 0) & (self.periods >= span) & has_setups(self.problem)[:, None]
-        rows = program.add_rows(np.where(is_row, since[span], -np.inf))
-        program.add_terms(rows, _earlier(ahead, span + 1), 1)
-        program.add_terms(rows[self.item], _earlier(self.state, span), since[span][self.item])
-        for back in range(span + 1):
-            program.add_terms(rows[self.item], _earlier(self.setup, back), since[back][self.item])
-            program.add_terms(rows, _earlier(np.where(self.required > 0, behind, ABSENT), back), 1)
-
-
-def _least_changeovers(problem: PlantProblem) -> tuple[Floats, Floats]:
-    """By machine and item: the time and the cost of the least changeover into it."""
-    times = np.zeros(problem.routes.shape)
-    costs = np.zeros(problem.routes.shape)
-    for m, first in enumerate(first_items(problem)):
-        own = np.flatnonzero(problem.routes[m])
-        if problem.keeps_setup[m] and len(own) > 1:
-            before = np.append(own, own[0] if first < 0 else first)[:, None]
-            for least, table in zip((times, costs), changeover(problem, m, before, own)):
-                found = table.min(axis=0, where=before != own, initial=np.inf)
-                least[m, own] = np.nan_to_num(found, posinf=0)
-    return times, costs
+        amounts = so_far[item, t, None] - before[item, : t + 1]
+        least = np.where(so_far[:, t] == before[:, t], served[:, t], np.inf)
+        np.minimum.at(
+            least, item, (opened[:, : t + 1] + unit_costs[:, : t + 1] * amounts).min(axis=1)
+        )
+        served[:, t + 1] = least
+    return np.asarray(with_waiting(horizon).min(axis=1))
 
 
 def trial() -> None:

@@ -15,10 +15,11 @@ from lotwise import models
 from lotwise.core.plant.replay import price
 from lotwise.core.search import Search
 from lotwise.heuristics.plant.levels import patterns
+from lotwise.heuristics.plant.levels.bounds import better_bounds, first_bound
 from lotwise.heuristics.plant.levels.pattern_moves import Switches
 from lotwise.heuristics.plant.levels.walks import Walker
 from lotwise.instances import random_bill
-from lotwise.models.plant.bounds import capacity_bound, plain_bound
+from lotwise.models.plant.bounds import capacity_bound
 from lotwise.models.plant.echelon_bound import echelon_bounds
 
 SEEDS = int(os.environ.get("LOTWISE_BILL_SEEDS", "2"))
@@ -31,11 +32,7 @@ def with_others(feature, seed):
 
 
 def bounds_of(problem):
-    return [
-        plain_bound(problem),
-        capacity_bound(problem, 10),
-        *echelon_bounds(problem, Search(), 5),
-    ]
+    return [first_bound(problem), capacity_bound(problem, 10), *better_bounds(problem, Search(), 3)]
 
 
 @pytest.mark.slow

@@ -1,8 +1,8 @@
 """A plant with a bill of materials, and a plan for it, as the compiled walk sees them.
 
-A plan does not list its quantities. It says where each item has a lot. Most lots are *open*: they
-make whatever is needed until the next open one. A few have a *fixed* quantity. So when a parent's
-lots change, those of its components follow, and no parent ever lacks a part that could be made.
+A plan does not list its quantities. It says where each item may have a lot, which then makes whatever
+is needed until the next. A lot on a full machine has a *cap*, and leaves the rest to the lot before.
+So when a parent's lots change, those of its components follow, and no parent lacks a part.
 """
 
 from typing import Any, NamedTuple
@@ -27,19 +27,21 @@ from lotwise.core.plant.stock import (
 )
 from lotwise.core.values import Floats, Ints
 from lotwise.heuristics.plant.levels import parameters as tuned
-from lotwise.models.records import Record, Records, Small
+from lotwise.models.records import Record, Records
 
 NONE = -1
 
 
 class Item(Record):
-    """Its routes and its links to components each lie together, from `first` up to `end`."""
+    """Its routes, its links to components and its parents each lie from `first` up to `end`."""
 
     first_route: int
     end_route: int
     usual_route: int
     first_link: int
     end_link: int
+    first_parent: int
+    end_parent: int
     level: int
     lead_time: int
     shelf_life: int  # Of a component. That of any other item is in its ceiling.
@@ -104,6 +106,7 @@ class Machine(Record):
 class Plant(NamedTuple):
     items: Records[Item]
     links: Records[Link]
+    parents: Ints
     routes: Records[Route]
     terms: Records[Terms]
     cells: Records[Cell]
@@ -122,12 +125,11 @@ class Need(Record):
 
     used: float  # By its parents.
     space: float
-    open_route: Small
-    is_lenient: Small  # Its demand may wait here, or its safety stock be used.
+    is_lenient: int  # Its demand may wait here, or its safety stock be used.
 
 
 class Size(Record):
-    fixed: float
+    cap: float  # 0 where there is no lot, and infinite for most others.
     quantity: float
 
 
@@ -161,11 +163,9 @@ class Plan(NamedTuple):
 
 def empty_plan(plant: Plant) -> Plan:
     horizon = plant.cells.shape[1]
-    needs = Need.zeros(plant.cells.shape)
-    needs["open_route"] = NONE
     longest = (plant.machines["route_count"] * plant.machines["keeps_setup"]).max() * horizon
     return Plan(
-        needs,
+        Need.zeros(plant.cells.shape),
         Size.zeros(plant.terms.shape),
         Hours.zeros(plant.shifts.shape),
         Account.zeros(len(plant.items)),
@@ -210,6 +210,7 @@ def plant_arrays(problem: PlantProblem, lot_cost: float) -> Plant:
     return Plant(
         items,
         links,
+        problem.links.parent[np.argsort(problem.links.component, kind="stable")],
         routes,
         terms,
         _cells(problem),
@@ -234,6 +235,9 @@ def _items(problem: PlantProblem, item: Ints, need: Floats) -> Records[Item]:
     items["usual_route"] = items["first_route"] + places
     items["first_link"] = np.searchsorted(parents, every)
     items["end_link"] = np.searchsorted(parents, every, "right")
+    components = np.sort(problem.links.component)
+    items["first_parent"] = np.searchsorted(components, every)
+    items["end_parent"] = np.searchsorted(components, every, "right")
     items["level"] = problem.links.level
     items["lead_time"] = lead_periods(base)[:, 0]
     is_perishable = problem.links.is_component & np.isfinite(base.shelf_life)

@@ -10,28 +10,27 @@ from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
 from lotwise.heuristics.plant.best_plan import Best
 from lotwise.heuristics.plant.levels import parameters as tuned
+from lotwise.heuristics.plant.levels.bounds import better_bounds, first_bound, load_bounds
 from lotwise.heuristics.plant.levels.too_soon import require_parts_in_time
 from lotwise.heuristics.plant.proving import Prover
-from lotwise.models.plant.bounds import plain_bound
-from lotwise.models.plant.trust import trusted
 from lotwise.models.solver_choice import chosen
 
 if TYPE_CHECKING:
     from lotwise.heuristics.plant.levels.searcher import Searcher
 
 
-def with_plain_bound(problem: PlantProblem, search: Search) -> Best:
+def with_first_bound(problem: PlantProblem, search: Search) -> Best:
     require_parts_in_time(problem)
     best = Best(problem, search)
     if search.start:
         best.offer(lots_of(problem, search.start))
-    best.prove(plain_bound(problem))
+    best.prove(first_bound(problem))
     return best
 
 
 def best_plan(problem: PlantProblem, search: Search, iterations: int | None = None) -> Best:
     """Runs the stages in turn, until one proves the plan optimal or that there is none."""
-    best = with_plain_bound(problem, search)
+    best = with_first_bound(problem, search)
     stages = _Stages(problem, search, best, iterations)
     for stage in (stages.prove_a_tiny_plant, stages.first_walks, stages.search_and_prove):
         if not best.settled:
@@ -39,27 +38,15 @@ def best_plan(problem: PlantProblem, search: Search, iterations: int | None = No
     return best
 
 
-def bound_by_echelons(best: Best, search: Search, iterations: int | None = None) -> None:
-    from lotwise.models.compiled import compile_first
-    from lotwise.models.plant import echelon_bound
-
-    if not trusted(best.problem) or not search.remaining:
-        return
-    compile_first(search, echelon_bound.trial)
-    rounds = tuned.ROUNDS_PER_ITERATION * iterations if iterations else echelon_bound.MOST_ROUNDS
-    for bound in echelon_bound.echelon_bounds(best.problem, search, rounds):
-        best.prove(bound)
-        if best.settled:
-            return
-
-
 def _raise_bound(prover: Prover, search: Search, share: float) -> None:
     """By the echelon rows for this share of the time, and then by the model if that is small."""
     best = prover.best
     if not best.has_plan:  # Then there may be none, and this is the quickest proof of that.
         prover.bound_by_capacity(search.share(share))
-    if not best.settled:
-        bound_by_echelons(best, search.share(share), prover.iterations)
+    for bound in better_bounds(prover.problem, search.share(share), prover.iterations):
+        best.prove(bound)
+        if best.settled:
+            return
     is_small = prover.choices <= tuned.SMALL_MODEL
     if (is_small or not best.has_plan) and not best.settled and prover.build(search):
         prover.branch(search)
@@ -112,11 +99,10 @@ class _Stages:
         """One core works on the bound, and then joins the others."""
         from lotwise.heuristics.plant.levels import patterns
         from lotwise.models.compiled import compile_first
-        from lotwise.models.plant import echelon_bound
 
         search = self.search
         with search.stage("loading the bound"):
-            compile_first(search, echelon_bound.trial)
+            load_bounds(self.problem, search)
             if patterns.applies(self.problem):
                 compile_first(search, patterns.trial)
         first, *others = self.searchers

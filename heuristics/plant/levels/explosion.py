@@ -31,8 +31,10 @@ class Work(NamedTuple):
     machines: Touched
     waiting: Ints
     is_waiting: Ints
+    wanted: Floats  # These three are for one item, by period.
     needed: Floats
     target: Floats
+    lots: Floats  # For one period, by route.
 
 
 def new_work(plant: Plant) -> Work:
@@ -47,6 +49,8 @@ def new_work(plant: Plant) -> Work:
         np.zeros(count, int),
         np.zeros(horizon),
         np.zeros(horizon),
+        np.zeros(horizon),
+        np.zeros(len(plant.routes)),
     )
 
 
@@ -75,9 +79,10 @@ def explode(plant: Plant, plan: Plan, work: Work) -> None:
         for n in range(work.waiting[level, 0]):
             i = work.waiting[level, n + 1]
             work.is_waiting[i] = 0
-            _find_needs(plant, plan, i, work.needed)
-            _find_targets(plant, plan, i, work.needed, work.target)
-            _size_lots(plant, plan, work, i)
+            _find_needs(plant, plan, work, i)
+            _find_targets(plant, plan, work, i)
+            if plant.items[i].first_route < plant.items[i].end_route:
+                _size_lots(plant, plan, work, i)
             _price_item(plant, plan, i)
         work.waiting[level, 0] = 0
     for n in range(work.machines.members[0]):
@@ -85,60 +90,63 @@ def explode(plant: Plant, plan: Plan, work: Work) -> None:
 
 
 @kernel
-def _find_needs(plant: Plant, plan: Plan, i: int, needed: Floats) -> None:
-    """How much must have arrived by each period, in all."""
+def _find_needs(plant: Plant, plan: Plan, work: Work, i: int) -> None:
+    """How much should have arrived by each period, and how much must, in all."""
     stock = 0.0
     waiting = 0.0
-    most = 0.0
-    for t in range(len(needed)):
+    wanted = 0.0
+    needed = 0.0
+    for t in range(len(work.needed)):
         cell = plant.cells[i, t]
         need = plan.needs[i, t]
         stock += cell.given - need.used
-        wanted = cell.safety_stock
-        if need.is_lenient and cell.floor < 0:
-            waiting += cell.sold
-            wanted = -waiting
-        else:
-            waiting = 0.0
-            if need.is_lenient:
-                wanted = cell.floor
-        most = max(most, wanted - stock)
-        needed[t] = most
+        waiting = waiting + cell.sold if need.is_lenient and cell.floor < 0 else 0.0
+        least = max(cell.floor, -waiting) if need.is_lenient else cell.safety_stock
+        wanted = max(wanted, cell.safety_stock - stock)
+        needed = max(needed, least - stock)
+        work.wanted[t] = wanted
+        work.needed[t] = needed
 
 
 @kernel
-def _find_targets(plant: Plant, plan: Plan, i: int, needed: Floats, target: Floats) -> None:
-    """How much must have been made by each period, for that to last until the next open lot."""
+def _find_targets(plant: Plant, plan: Plan, work: Work, i: int) -> None:
+    """How much must have been made by each period, for the later lots to manage the rest."""
     item = plant.items[i]
     later = 0.0
-    for t in range(len(needed) - item.lead_time - 1, -1, -1):
-        target[t] = max(needed[t + item.lead_time], later)
-        later = 0.0
-        if plan.needs[i, t].open_route == NONE:
-            later = target[t]
-            for r in range(item.first_route, item.end_route):
-                later -= plan.sizes[r, t].fixed
+    for t in range(len(work.needed) - item.lead_time - 1, -1, -1):
+        later = max(work.needed[t + item.lead_time], later)
+        work.target[t] = later
+        for r in range(item.first_route, item.end_route):
+            later -= plan.sizes[r, t].cap
 
 
 @kernel
 def _size_lots(plant: Plant, plan: Plan, work: Work, i: int) -> None:
-    """Where the stock runs out before the first open lot, one is made on the usual route."""
+    """Where the stock would run out all the same, the usual route makes what is lacking."""
     item = plant.items[i]
     made = 0.0
     for t in range(plant.first_period, len(work.needed) - item.lead_time):
+        target = max(work.target[t], work.wanted[t + item.lead_time])
+        capped = 0.0  # Lots with a cap come first.
+        uncapped_route = NONE
         for r in range(item.first_route, item.end_route):
-            made += plan.sizes[r, t].fixed
-        open_route = plan.needs[i, t].open_route
-        if open_route == NONE and work.needed[t + item.lead_time] - made > item.noise:
-            open_route = item.usual_route
+            cap = plan.sizes[r, t].cap
+            work.lots[r] = 0.0
+            if cap == math.inf:
+                uncapped_route = r
+            elif cap and target - made - capped > item.noise:
+                work.lots[r] = min(rounded_up(plant, r, t, target - made - capped), cap)
+                capped += work.lots[r]
+        made += capped
+        if uncapped_route == NONE and work.needed[t + item.lead_time] - made > item.noise:
+            uncapped_route = item.usual_route
+        if uncapped_route != NONE and target - made > item.noise:
+            before = work.lots[uncapped_route]
+            work.lots[uncapped_route] = rounded_up(plant, uncapped_route, t, before + target - made)
+            made += work.lots[uncapped_route] - before
         for r in range(item.first_route, item.end_route):
-            quantity = plan.sizes[r, t].fixed
-            if r == open_route and work.target[t] - made > item.noise:
-                lot = rounded_up(plant, r, t, quantity + work.target[t] - made)
-                made += lot - quantity
-                quantity = lot
-            if quantity != plan.sizes[r, t].quantity:
-                _set_quantity(plant, plan, work, r, t, quantity)
+            if work.lots[r] != plan.sizes[r, t].quantity:
+                _set_quantity(plant, plan, work, r, t, work.lots[r])
 
 
 @kernel

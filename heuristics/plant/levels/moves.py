@@ -7,7 +7,13 @@ from lotwise.core.values import Ints
 from lotwise.heuristics.plant.levels import parameters as tuned
 from lotwise.heuristics.plant.levels.arrays import NONE, Plan, Plant
 from lotwise.heuristics.plant.levels.explosion import Work, disturb, touch
-from lotwise.heuristics.plant.levels.orders import first_from, insert_at, insert_lot, remove_lot
+from lotwise.heuristics.plant.levels.orders import (
+    first_from,
+    insert_lot,
+    position_of,
+    remove_lot,
+    reverse,
+)
 from lotwise.heuristics.plant.levels.parameters import MOVES, Move
 from lotwise.heuristics.random_draws import below, coin, direction, few, happens, pick
 from lotwise.models.compiled import kernel, subroutine
@@ -45,7 +51,7 @@ def make_a_move(plant: Plant, plan: Plan, work: Work, followers: Ints) -> None:
             _fit(plant, plan, work, r, t)
         elif move == Move.REORDER:
             _reorder(plant, plan, work, r, t)
-        elif plan.sizes[r, t].fixed:
+        elif plan.sizes[r, t].cap < math.inf:
             _open(plant, plan, work, r, t)
 
 
@@ -80,18 +86,20 @@ def _likely_route(plant: Plant, plan: Plan, i: int, t: int) -> int:
 
 @subroutine
 def _open(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    """Of an item's lots in one period, only one is without a cap."""
     i = plant.routes[r].item
-    plan.needs[i, t].open_route = r
-    plan.sizes[r, t].fixed = 0.0
+    for other in range(plant.items[i].first_route, plant.items[i].end_route):
+        if plan.sizes[other, t].cap == math.inf:
+            plan.sizes[other, t].cap = 0.0
+    plan.sizes[r, t].cap = math.inf
     disturb(plant, work, i)
 
 
 @subroutine
 def _close(plant: Plant, plan: Plan, work: Work, i: int, t: int) -> None:
     item = plant.items[i]
-    plan.needs[i, t].open_route = NONE
     for r in range(item.first_route, item.end_route):
-        plan.sizes[r, t].fixed = 0.0
+        plan.sizes[r, t].cap = 0.0
     disturb(plant, work, i)
 
 
@@ -100,7 +108,7 @@ def _set_lenience(plant: Plant, plan: Plan, i: int, t: int, is_lenient: int) -> 
     """From when a lot of this period arrives, until the item's next lot does."""
     lead_time = plant.items[i].lead_time
     for u in range(t, plant.cells.shape[1] - lead_time):
-        if u > t and plan.needs[i, u].open_route != NONE:
+        if u > t and _lot_route(plant, plan, i, u) != NONE:
             return
         plan.needs[i, u + lead_time].is_lenient = is_lenient
 
@@ -119,15 +127,17 @@ def _move_together(
 ) -> None:
     """Opens a lot if there is no `source`, closes it if that is the `target`, and else moves it.
 
-    The item's group and its components may follow. Those have their lots a lead time earlier.
+    Other items may follow: its group, its neighbours on the machine, its parents, and their parts.
     """
     count = _follow(plant, work, followers, 0, i, target)
     r = _likely_route(plant, plan, i, target if source == NONE else source)
-    other = plant.routes[r].next_in_group
-    if other != r and happens(tuned.WITH_GROUP):
-        while other != r:
-            count = _follow(plant, work, followers, count, plant.routes[other].item, target)
-            other = plant.routes[other].next_in_group
+    if happens(tuned.WITH_GROUP):
+        count = _follow_group(plant, work, followers, count, r, target)
+    if source != NONE and plant.machines[plant.routes[r].machine].keeps_setup:
+        count = _follow_neighbours(plant, plan, work, followers, count, r, source, target)
+    item = plant.items[i]
+    for n in range(item.first_parent, item.end_parent if happens(tuned.WITH_PARENTS) else 0):
+        count = _follow(plant, work, followers, count, plant.parents[n], target + item.lead_time)
     with_parts = happens(tuned.WITH_PARTS)
     is_late = happens(tuned.LATE_INSTEAD)
     done = 0
@@ -135,19 +145,52 @@ def _move_together(
         i = followers[done, 0]
         to = followers[done, 1]
         done += 1
-        has_moved = _move_lot(
-            plant, plan, work, i, NONE if source == NONE else source + to - target, to, is_late
-        )
-        for n in range(plant.items[i].first_link, plant.items[i].end_link):
-            part = plant.links[n].component
-            if has_moved and with_parts and happens(tuned.PART_FOLLOWS):
-                count = _follow(
-                    plant, work, followers, count, part, to - plant.items[part].lead_time
-                )
+        own_source = NONE if source == NONE else source + to - target
+        if _move_lot(plant, plan, work, i, own_source, to, is_late) and with_parts:
+            count = _follow_parts(plant, work, followers, count, i, to)
 
 
 @kernel
+def _follow_group(plant: Plant, work: Work, followers: Ints, count: int, r: int, t: int) -> int:
+    other = plant.routes[r].next_in_group
+    while other != r:
+        count = _follow(plant, work, followers, count, plant.routes[other].item, t)
+        other = plant.routes[other].next_in_group
+    return count
+
+
+@kernel
+def _follow_neighbours(
+    plant: Plant, plan: Plan, work: Work, followers: Ints, count: int, r: int, source: int, t: int
+) -> int:
+    """Lots that follow each other are often of one family, which is dear to part."""
+    m = plant.routes[r].machine
+    horizon = plant.cells.shape[1]
+    position = position_of(plant, plan, r, source)
+    step = direction(0.5)
+    while happens(tuned.NEIGHBOUR_FOLLOWS):
+        position += step
+        if not 0 <= position < plan.machine_accounts[m].lot_count:
+            break
+        other, period = divmod(plan.order[m, position], horizon)
+        count = _follow(
+            plant, work, followers, count, plant.routes[other].item, t + period - source
+        )
+    return count
+
+
+@kernel
+def _follow_parts(plant: Plant, work: Work, followers: Ints, count: int, i: int, t: int) -> int:
+    for n in range(plant.items[i].first_link, plant.items[i].end_link):
+        part = plant.links[n].component
+        if happens(tuned.PART_FOLLOWS):
+            count = _follow(plant, work, followers, count, part, t - plant.items[part].lead_time)
+    return count
+
+
+@subroutine
 def _follow(plant: Plant, work: Work, followers: Ints, count: int, i: int, t: int) -> int:
+    """Adds an item and its period to the first `count` followers, and gives their new number."""
     if work.is_waiting[i] or not _has_room(plant, i, t):
         return count
     disturb(plant, work, i)
@@ -188,37 +231,43 @@ def _reroute(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
 
 @kernel
 def _reorder(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
+    """Within its period, the lot goes to its best place, or trades places with a block of lots."""
     m = plant.routes[r].machine
     if not plant.machines[m].keeps_setup:
         return
     touch(work.machines, m)
-    remove_lot(plant, plan, r, t)
-    if coin():
+    if happens(tuned.BEST_PLACE):
+        remove_lot(plant, plan, r, t)
         insert_lot(plant, plan, r, t)
         return
     first = first_from(plant, plan, m, t)
-    position = first + below(first_from(plant, plan, m, t + 1) - first + 1)
-    insert_at(plan, m, position, r * plant.cells.shape[1] + t)
+    end = first_from(plant, plan, m, t + 1)
+    middle = position_of(plant, plan, r, t)
+    begin = first + below(middle - first + 1)
+    end = middle + 1 + below(end - middle)
+    reverse(plan, m, begin, end)
+    if not happens(tuned.REVERSED):
+        reverse(plan, m, begin, begin + end - middle)
+        reverse(plan, m, begin + end - middle, end)
 
 
 @subroutine
 def _fit(plant: Plant, plan: Plan, work: Work, r: int, t: int) -> None:
-    """The lot takes the hours that are spare, or gives up those that are lacking."""
+    """Sets the lot's cap, so that it takes the hours that are spare or gives up those that lack."""
     route = plant.routes[r]
     terms = plant.terms[r, t]
     shift = plant.shifts[route.machine, t]
     hours = plan.hours[route.machine, t]
     spare = (shift.limit if coin() else shift.capacity) - hours.making - hours.setting_up
-    if not terms.unit_time or spare == math.inf:
+    is_capped = plan.sizes[r, t].quantity == plan.sizes[r, t].cap
+    if not terms.unit_time or spare == math.inf or (spare >= 0 and not is_capped):
         return
     quantity = plan.sizes[r, t].quantity + spare / terms.unit_time
     if terms.lot_multiple:
         quantity = terms.lot_multiple * math.floor(quantity / terms.lot_multiple + ARITHMETIC)
     if quantity < terms.min_lot or quantity <= plant.items[route.item].noise:
         quantity = 0.0
-    if plan.needs[route.item, t].open_route == r:
-        plan.needs[route.item, t].open_route = NONE
-    plan.sizes[r, t].fixed = quantity
+    plan.sizes[r, t].cap = quantity
     disturb(plant, work, route.item)
     if spare < 0:
         _place_the_rest(plant, plan, work, r, t)

@@ -50,7 +50,24 @@ def first_from(plant: Plant, plan: Plan, m: int, t: int) -> int:
 
 
 @kernel
-def insert_at(plan: Plan, m: int, position: int, lot: int) -> None:
+def position_of(plant: Plant, plan: Plan, r: int, t: int) -> int:
+    m = plant.routes[r].machine
+    position = first_from(plant, plan, m, t)
+    while plan.order[m, position] != r * plant.cells.shape[1] + t:
+        position += 1
+    return position
+
+
+@subroutine
+def reverse(plan: Plan, m: int, begin: int, end: int) -> None:
+    for n in range((end - begin) // 2):
+        lot = plan.order[m, begin + n]
+        plan.order[m, begin + n] = plan.order[m, end - 1 - n]
+        plan.order[m, end - 1 - n] = lot
+
+
+@kernel
+def _insert_at(plan: Plan, m: int, position: int, lot: int) -> None:
     account = plan.machine_accounts[m]
     for n in range(account.lot_count, position, -1):
         plan.order[m, n] = plan.order[m, n - 1]
@@ -73,16 +90,14 @@ def insert_lot(plant: Plant, plan: Plan, r: int, t: int) -> None:
         if added < least:
             best = n
             least = added
-    insert_at(plan, m, best, r * plant.cells.shape[1] + t)
+    _insert_at(plan, m, best, r * plant.cells.shape[1] + t)
 
 
 @subroutine
 def remove_lot(plant: Plant, plan: Plan, r: int, t: int) -> None:
     m = plant.routes[r].machine
     account = plan.machine_accounts[m]
-    position = first_from(plant, plan, m, t)
-    while plan.order[m, position] != r * plant.cells.shape[1] + t:
-        position += 1
+    position = position_of(plant, plan, r, t)
     account.lot_count -= 1
     for n in range(position, account.lot_count):
         plan.order[m, n] = plan.order[m, n + 1]

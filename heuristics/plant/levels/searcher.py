@@ -33,6 +33,7 @@ class Searcher:
         self.switches = Switches(walker.plant) if patterns.applies(self.problem) else None
         self.state = walker.state_of(best.lots) if best.lots else walker.lot_for_lot()
         self.cost = math.inf  # Of the walk that ended in that state.
+        self.hottest = tuned.HOTTEST_WITH_CHANGEOVERS if self.problem.carry_over else tuned.HOTTEST
         self.pace = 0.0  # Seconds for a move.
 
     def has_few_choices(self, clock: Search) -> bool:
@@ -65,7 +66,7 @@ class Searcher:
         """Each is longer than the last. Without a plan they go on, whatever their share."""
         if self.iterations:
             moves = share * tuned.MOVES_PER_ITERATION * self.iterations
-            self._walk(self.state, tuned.HOTTEST, moves, clock)
+            self._walk(self.state, self.hottest, moves, clock)
             return
         kept_back = (1 - share) * clock.remaining
         longest = tuned.LONGEST_WALK * self.walker.cells
@@ -78,7 +79,7 @@ class Searcher:
             is_last = moves * self.pace * tuned.WALK_GROWTH > seconds
             is_afresh = self.rng.random() > tuned.REHEATED_SHARE or is_last
             before = self.best.cost
-            heat = tuned.HOTTEST if is_afresh else tuned.REHEATED
+            heat = self.hottest * (1 if is_afresh else tuned.REHEATED)
             self._walk(self.state, heat, longest if is_last else moves, clock.part(seconds))
             fruitless = fruitless + 1 if self.best.cost == before and moves == longest else 0
             moves = min(tuned.WALK_GROWTH * moves, longest)

@@ -14,7 +14,6 @@ from lotwise.core.tolerances import SLACK
 from lotwise.heuristics.plant.levels import parameters as tuned
 from lotwise.heuristics.plant.levels.annealing import Cheapest, anneal
 from lotwise.heuristics.plant.levels.arrays import (
-    NONE,
     Plan,
     Plant,
     empty_plan,
@@ -47,36 +46,29 @@ class Walker:
         self.cells = problem.base.demand.size
 
     def lot_for_lot(self) -> State:
+        items = self.plant.items
         plan = empty_plan(self.plant)
-        has_route = self.plant.items["end_route"] > self.plant.items["first_route"]
-        plan.needs["open_route"] = np.where(has_route, self.plant.items["usual_route"], NONE)[
-            :, None
-        ]
+        plan.sizes["cap"][items["usual_route"][items["end_route"] > items["first_route"]]] = (
+            math.inf
+        )
         return self.plant, plan
 
     def state_of(self, lots: Lots) -> State:
-        """A lot is open if its item's stock is down to its least before the next, and else fixed."""
+        """A lot on a machine that is full gets a cap."""
         problem = self.problem
-        plant = self.plant
-        plan = empty_plan(plant)
-        horizon = len(problem.periods)
+        plan = empty_plan(self.plant)
         stock = stock_of(problem, made(problem, lots))
         plan.needs["is_lenient"] = stock.net < problem.base.safety_stock - stock.error
-        lead_time = plant.items["lead_time"][lots.item]
-        is_kept = (lots.quantity > 0) & (lots.period + lead_time < horizon)
-        lots = lots.where(is_kept & problem.routes[lots.machine, lots.item])
-        route = plant.routes_of[lots.machine, (np.cumsum(problem.routes, 1) - 1)[lots.routes[:2]]]
-        plan.needs["open_route"][lots.item, lots.period] = route
         is_full = hours_used(problem, lots) >= problem.capacity * (1 - SLACK)
+        lots = lots.where((lots.quantity > 0) & problem.routes[lots.machine, lots.item])
         steps = problem.lot_multiple[lots.routes]
-        keeps_rules = (lots.quantity >= problem.min_lot[lots.routes]) & (
-            lots.quantity % np.where(steps, steps, lots.quantity) == 0
-        )
-        is_fixed = is_full[lots.machine, lots.period] & keeps_rules
-        plan.sizes["fixed"][route[is_fixed], lots.period[is_fixed]] = lots.quantity[is_fixed]
-        is_replaced = is_fixed & (plan.needs["open_route"][lots.item, lots.period] == route)
-        plan.needs["open_route"][lots.item[is_replaced], lots.period[is_replaced]] = NONE
-        return plant, plan
+        keeps_rules = lots.quantity >= problem.min_lot[lots.routes]
+        keeps_rules &= lots.quantity % np.where(steps, steps, lots.quantity) == 0
+        has_cap = is_full[lots.machine, lots.period] & keeps_rules
+        places = np.cumsum(problem.routes, axis=1)[lots.machine, lots.item] - 1
+        route = self.plant.routes_of[lots.machine, places]
+        plan.sizes["cap"][route, lots.period] = np.where(has_cap, lots.quantity, math.inf)
+        return self.plant, plan
 
     def walk(self, start: State, hottest: float, moves: float, clock: Search, seed: int) -> Ending:
         """It cools by its moves or by the clock, whichever runs out first."""
