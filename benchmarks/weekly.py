@@ -83,9 +83,10 @@ def ten_weeks() -> str:
     """Ten weeks of replanning
 
     Each week the first week of the plan for `sauces` is carried out and drops off. Its demand and
-    hours come in again as a new last week, and each forecast of a fifth of the items moves by up to 10%. Each
-    method has 20 s a week, and sees the same forecasts. "Spent" is the cost of the ten weeks that
-    were carried out. "Planned" is the mean cost of the weekly plans, each over its whole horizon.
+    hours come in again as a new last week, and each forecast of a fifth of the items moves by up to
+    10%. Each method has 20 s a week, and sees the same forecasts. "Spent" is the cost of the ten
+    weeks that were carried out. "Planned" is the mean cost of the weekly plans, each over its whole
+    horizon. A plan lets its stock run out at its end, so each new week changes the weeks before it.
     """
     plant = lotwise.load(SAUCES)
     first = lotwise.solve(plant, time_limit=SECONDS)

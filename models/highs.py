@@ -210,7 +210,7 @@ class GrowingProgram:
 
 
 class ChangingProgram:
-    """A linear programme whose limits change a little at a time. Each solve goes on from the last."""
+    """A linear programme whose limits keep changing. Each solve goes on from the last."""
 
     def __init__(self, program: Program) -> None:
         self.highs = _silent_highs({"presolve": "off"})

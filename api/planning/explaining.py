@@ -16,8 +16,9 @@ def explain(result: Result) -> list[dict[str, Any]]:
     is checked against the same plan without that choice. Where no such check gives one, none is
     listed.
 
-    With a bill of materials, `serves` counts what parents use as demand too. `end_demand` then lists
-    the `item` and the `period` of each sale that the lot goes into, with the `quantity` of the lot.
+    With a bill of materials, `serves` counts what parents use as demand too. `end_demand` then
+    lists the `item` and the `period` of each sale that the lot goes into, with the `quantity` of
+    the lot that it takes.
 
     Args:
         result: The result of a dynamic problem or a plant.

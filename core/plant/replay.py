@@ -227,7 +227,7 @@ def _check_components(
         so_far,
         lambda i, t: (
             f"Period {problem.periods[t]}: {figure(stock.held_back[i, t])} of "
-            f"{problem.items[i]!r} must be kept for a later parent, but its own demand may not wait."
+            f"{problem.items[i]!r} must be kept for a parent, but its own demand may not wait."
         ),
     )
     return has_lack & (stock.net < 0) & ((lack > 0) | ~grows)

@@ -80,8 +80,8 @@ class Bill:
         self.lines = [line for line in self.lines if label_key(line.parent) in reached]
         if not self.lines:
             raise InputError(
-                f"No parent in {self.names} has a demand. Its parents are {examples(strangers)}, and "
-                f"the demand is for {examples(list(items))}. To plan without it, add --ignore."
+                f"No parent in {self.names} has a demand. Its parents are {examples(strangers)}, "
+                f"and the demand is for {examples(list(items))}. To plan without it, add --ignore."
             )
         if strangers:
             ignore(f"{self.names}: parents without demand are left alone: {examples(strangers)}.")
@@ -251,7 +251,5 @@ def _once_each(lines: list[Line], records: list[int], table: Table) -> list[Line
                 f"{table.name}, {table.line(record)}: {own[0].parent!r} is made from {here} here, "
                 f"and from {before} further up. Each quantity must be for one unit of its parent."
             )
-    assume(
-        f"{table.name}: each quantity is for one unit of the nearest item above it of a higher level."
-    )
+    assume(f"{table.name}: each quantity is taken to be for one unit of its own parent.")
     return [line for own in firsts.values() for line in own]

@@ -10,7 +10,7 @@ from lotwise.files.reading.joining import Joined
 
 
 def group_setups(joined: Joined, groups: list[str], routes: np.ndarray) -> dict[str, Any]:
-    """By machine and item. One row of each group is enough, also for its items on other machines."""
+    """By machine and item. One row of each group is enough."""
     found: dict[str, Any] = {"groups": groups}
     names = np.array(groups)
     for column in [column for column in GROUP_SETUPS if joined.of(column)]:

@@ -131,8 +131,8 @@ def ask_about_unread_bills(grids: list[Grid], tables: list[Table]) -> None:
         if has_the_title(grid) and not is_used and not any(table.saved for table in own):
             stated = " ".join(flag("column", f"{name}=HEADER") for name in COLUMNS[:3])
             ask(
-                f"{grid.name} may be a bill of materials, but its columns are not known. A bill has "
-                "a row for each parent and component.",
+                f"{grid.name} may be a bill of materials, but its columns are not known. A bill "
+                "has a row for each parent and component.",
                 {stated: "", flag("ignore", grid.title): "to leave it out"},
                 [grid],
             )

@@ -49,7 +49,7 @@ class Quantities:
         for i in np.flatnonzero((self.own == from_bill) & ~np.isin(from_bill, ["", PIECE]))[:1]:
             assume(
                 "Each component is counted in the unit that the bill gives it, such as "
-                f"{self.own[i]} for {self.joined.labels['item'][i]!r}. So are its stock and its costs."
+                f"{self.own[i]} for {self.joined.labels['item'][i]!r}. So are its other figures."
             )
 
     def _adopt(self, items: Ints, units: np.ndarray) -> None:

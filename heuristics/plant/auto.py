@@ -44,9 +44,9 @@ def auto(problem: PlantProblem, search: Search, *, iterations: Count | None = No
     is 100,000 moves in each of two walks. A run of few iterations on a large plant leaves the
     bound's work out, and so has a weaker bound.
 
-    With a bill of materials, or with groups that share a setup in each period, the walks anneal where
-    each item has its lots, and the components' lots follow their parents'. Linear programmes or parts
-    of the model then improve the setups, and the bound rests on echelon stock.
+    With a bill of materials, or with groups that share a setup in each period, the walks anneal
+    where each item has its lots, and the components' lots follow their parents'. Linear programmes
+    or parts of the model then improve the setups, and the bound rests on echelon stock.
     """
     return _answer(problem, search, best_plan(problem, search, iterations))
 

@@ -55,7 +55,7 @@ class BillRows:
             waiting = model.backlog[i, t] if may_wait else 0
 
     def _limit_stock(self, i: int, fresh: Floats, committed: Floats, without_lots: Floats) -> None:
-        """Its ceiling and its shelf life. What is there anyway may run down, while no lot arrives."""
+        """Its ceiling and its shelf life. What is there anyway may run down, if no lot arrives."""
         model = self.model
         base = self.problem.base
         lead_time = int(base.lead_time[i])

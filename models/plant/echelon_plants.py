@@ -68,7 +68,7 @@ def _backorder_costs(problem: PlantProblem) -> Floats:
 
 
 def _plant(problem: PlantProblem, items: DynamicProblem, machines: Ints) -> PlantProblem:
-    """It has only these machines' items and initial items. Group setups in a period are left out."""
+    """With only these machines' items, and without the setups that groups share in a period."""
     names = [problem.machines[m] for m in machines]
     initial = {name: item for name, item in problem.initial_item.items() if name in names}
     is_made = problem.routes[machines].any(axis=0)

@@ -133,7 +133,7 @@ class Relaxation:
         self._group_setups(capacity[self.machine], group_time)
 
     def _group_setups(self, capacity: Ints, time: Floats) -> None:
-        """`capacity` has the rows of each route's machine, and `time` its group's share of those."""
+        """By route: the rows of its machine's `capacity`, and the `time` of its group's setup."""
         problem = self.problem
         program = self.program
         group = problem.group_of[self.item]

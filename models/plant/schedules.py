@@ -119,7 +119,7 @@ def lots_in(problem: PlantProblem, values: Values, is_one_batch: bool) -> Lots:
 
 
 def _walks(problem: PlantProblem, values: Values) -> Iterator[tuple[int, int, list[int]]]:
-    """For each period of each machine that keeps its setup, the items that the machine has in turn."""
+    """For each period of each machine that keeps its setup, the items that it has in turn."""
     successors: dict[Any, list[int]] = defaultdict(list)
     for (m, i, j, t), value in values["change"].items():
         successors[m, i, t] += [j] * round(value)

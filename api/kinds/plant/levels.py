@@ -116,6 +116,6 @@ def needless_parents(problem: PlantProblem, plan: LotPlan) -> list[str]:
         return []
     listed = ", ".join(shortened([repr(problem.items[i]) for i in parents], MOST_OVERLOADS))
     return [
-        f"More is made of {listed} than any demand needs. That can pay, since it uses up components "
-        "that cost more to keep. A parent's holding_cost should include its parts."
+        f"More is made of {listed} than any demand needs. That can pay, since it uses up "
+        "components that cost more to keep. A parent's holding_cost should include its parts."
     ]

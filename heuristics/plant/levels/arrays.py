@@ -1,8 +1,8 @@
 """A plant with a bill of materials, and a plan for it, as the compiled walk sees them.
 
-A plan does not list its quantities. It says where each item may have a lot, which then makes whatever
-is needed until the next. A lot on a full machine has a *cap*, and leaves the rest to the lot before.
-So when a parent's lots change, those of its components follow, and no parent lacks a part.
+A plan does not list its quantities. It says where each item may have a lot, which then makes
+whatever is needed until the next. A lot on a full machine has a *cap*, and leaves the rest to the
+lot before. So when a parent's lots change, those of its components follow.
 """
 
 from typing import Any, NamedTuple

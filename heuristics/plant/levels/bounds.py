@@ -1,4 +1,4 @@
-"""The bounds for a plant with a bill of materials or with groups, and when each is worth its time."""
+"""The bounds for a plant with a bill or with groups, and when each is worth its time."""
 
 from collections.abc import Iterator
 
@@ -38,7 +38,7 @@ def better_bounds(
 ) -> Iterator[float]:
     """Each is valid, wherever the time ends.
 
-    The reach rows see the order of the runs, but not that components must come before their parents.
+    The reach rows see the order of the runs, but not that parts must come before their parents.
     The echelon rows see that, but not the order.
     """
     from lotwise.models.plant import echelon_bound

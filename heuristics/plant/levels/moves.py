@@ -1,4 +1,4 @@
-"""The moves of the walk. Each changes where some items have lots, and leaves the rest to `explode`."""
+"""The moves of the walk. Each changes where some items have lots, and `explode` does the rest."""
 
 import math
 

@@ -36,7 +36,7 @@ def applies(problem: PlantProblem) -> bool:
 
 
 class PatternSearch:
-    """One thread's search. It has its own linear programme, with a lot for each route and period."""
+    """One thread's search. Its own linear programme has a lot for each route and period."""
 
     def __init__(self, problem: PlantProblem, plant: Plant, switches: Switches, seed: int) -> None:
         self.problem = problem
@@ -117,7 +117,8 @@ class PatternSearch:
         """Goes over to the pattern if it costs at most so much. Gives what it costs at least."""
         setup_cost, setup_hours = self._setups(pattern)
         screen = self.screen
-        screen.is_open[:] = np.vstack([pattern, np.ones(pattern.shape[1])])[self.switches.of_route]
+        is_open = np.vstack([pattern, np.ones(pattern.shape[1], bool)])[self.switches.of_route]
+        screen.unit_cost[:] = np.where(is_open, self.plant.terms["unit_cost"], math.inf)
         screen.limits[: len(setup_hours)] = self.problem.capacity - setup_hours
         if most < math.inf:
             screen.prices[:] = self.prices
@@ -125,7 +126,7 @@ class PatternSearch:
             estimate = fixed + priced_cost(self.plant, screen, most - fixed, tuned.SCREEN_STEPS)
             if estimate > most:
                 return estimate
-        self._load(setup_hours)
+        self._load(is_open, setup_hours)
         cost = setup_cost + self.solver.least_cost(most - setup_cost, seconds)
         if cost == math.inf:
             return most * (1 + SLACK)
@@ -138,8 +139,7 @@ class PatternSearch:
         cost = (self.own_costs * pattern).sum() + (self.group_costs @ groups).sum()
         return float(cost), self.on_machine @ (self.own_times * pattern) + self.group_times @ groups
 
-    def _load(self, setup_hours: Floats) -> None:
-        is_open = self.screen.is_open
+    def _load(self, is_open: Pattern, setup_hours: Floats) -> None:
         changed = np.flatnonzero(is_open != self.loaded)
         upper = np.where(is_open, self.most, 0).ravel()[changed]
         lower = np.minimum(self.plant.terms["min_lot"].ravel()[changed], upper)
@@ -147,7 +147,7 @@ class PatternSearch:
         for m, t in np.argwhere(setup_hours != self.loaded_hours).tolist():
             hours = self.problem.capacity[m, t] - setup_hours[m, t]
             self.solver.limit_row(self.program.capacity_rows[m, t], hours)
-        self.loaded = is_open.copy()
+        self.loaded[:] = is_open
         self.loaded_hours = setup_hours
 
     def _accept(self, pattern: Pattern, cost: float, setup_cost: float) -> None:

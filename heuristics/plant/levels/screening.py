@@ -31,7 +31,10 @@ class Screen(NamedTuple):
     supply_row: Ints  # By item, or -1.
     limits: Floats  # Like the prices: the hours that the setups leave, and the supplies.
     scales: Floats  # A usual amount for each row.
-    is_open: Ints  # By route and period.
+    holding_cost: Floats
+    unit_time: Floats  # By route and period,
+    unit_cost: Floats  # and infinite where there is no setup.
+    offer: Floats  # Room for one row.
     prices: Floats
     excess: Floats
     direction: Floats
@@ -60,38 +63,46 @@ def priced_cost(plant: Plant, screen: Screen, enough: float, steps: int) -> floa
 
 @kernel
 def _find_sources(plant: Plant, screen: Screen) -> None:
+    horizon = screen.worth.shape[1]
     for i in screen.upward:
         item = plant.items[i]
-        worth = math.inf
-        source = FROM_NOWHERE
-        for t in range(screen.worth.shape[1]):
-            row = screen.supply_row[i]
-            if row >= 0 and screen.limits[row, t] and screen.prices[row, t] < worth:
-                worth = screen.prices[row, t]
-                source = FROM_SUPPLY
-            begun = t - item.lead_time
-            for r in range(item.first_route, item.end_route if begun >= 0 else 0):
-                if screen.is_open[r, begun]:
-                    price = _price_of_a_unit(plant, screen, r, begun)
-                    if price < worth:
-                        worth = price
-                        source = r
-            screen.worth[i, t] = worth
-            screen.source[i, t] = source
-            screen.flow[i, t] = 0.0
-            worth += plant.cells[i, t].holding_cost
-            source = FROM_STOCK
+        worth = screen.worth[i]
+        source = screen.source[i]
+        row = screen.supply_row[i]
+        for t in range(horizon):
+            has_supply = row >= 0 and screen.limits[row, t] > 0
+            worth[t] = screen.prices[row, t] if has_supply else math.inf
+            source[t] = FROM_SUPPLY if has_supply else FROM_NOWHERE
+        for r in range(item.first_route, item.end_route):
+            _offer_lots(plant, screen, r, worth[item.lead_time :], source[item.lead_time :])
+        screen.flow[i, :] = 0.0
+        holding_cost = screen.holding_cost[i]
+        kept = math.inf
+        for t in range(horizon):
+            source[t] = FROM_STOCK if kept < worth[t] else source[t]
+            worth[t] = min(kept, worth[t])
+            kept = worth[t] + holding_cost[t]
 
 
 @kernel
-def _price_of_a_unit(plant: Plant, screen: Screen, r: int, t: int) -> float:
+def _offer_lots(plant: Plant, screen: Screen, r: int, worth: Floats, source: Ints) -> None:
+    """Each step runs through all the periods, since a processor can do several at a time."""
     route = plant.routes[r]
     item = plant.items[route.item]
-    terms = plant.terms[r, t]
-    price = terms.unit_cost + terms.unit_time * screen.prices[route.machine, t]
+    offer = screen.offer
+    unit_cost = screen.unit_cost[r]
+    unit_time = screen.unit_time[r]
+    prices = screen.prices[route.machine]
+    for t in range(len(worth)):
+        offer[t] = unit_cost[t] + unit_time[t] * prices[t]
     for n in range(item.first_link, item.end_link):
-        price += plant.links[n].quantity * screen.worth[plant.links[n].component, t]
-    return float(price)
+        quantity = plant.links[n].quantity
+        part = screen.worth[plant.links[n].component]
+        for t in range(len(worth)):
+            offer[t] += quantity * part[t]
+    for t in range(len(worth)):
+        source[t] = r if offer[t] < worth[t] else source[t]
+        worth[t] = min(offer[t], worth[t])
 
 
 @kernel
@@ -140,21 +151,36 @@ def _follow_flows(plant: Plant, screen: Screen) -> None:
     for n in range(len(screen.upward) - 1, -1, -1):
         i = screen.upward[n]
         item = plant.items[i]
-        flow = 0.0
-        for t in range(screen.flow.shape[1] - 1, -1, -1):
-            flow += screen.flow[i, t]
-            source = screen.source[i, t]
-            if source == FROM_STOCK or not flow:
-                continue
-            if source == FROM_SUPPLY:
-                screen.excess[screen.supply_row[i], t] += flow
-            elif source != FROM_NOWHERE:
-                begun = t - item.lead_time
-                hours = plant.terms[source, begun].unit_time * flow
-                screen.excess[plant.routes[source].machine, begun] += hours
-                for k in range(item.first_link, item.end_link):
-                    screen.flow[plant.links[k].component, begun] += plant.links[k].quantity * flow
-            flow = 0.0
+        flow = screen.flow[i]
+        source = screen.source[i]
+        carried = 0.0
+        for t in range(len(flow) - 1, -1, -1):
+            carried += flow[t]
+            flow[t] = 0.0 if source[t] == FROM_STOCK else carried
+            carried -= flow[t]
+        for t in range(len(flow) if screen.supply_row[i] >= 0 else 0):
+            if source[t] == FROM_SUPPLY:
+                screen.excess[screen.supply_row[i], t] += flow[t]
+        for r in range(item.first_route, item.end_route):
+            _make(plant, screen, r, flow[item.lead_time :], source[item.lead_time :])
+
+
+@kernel
+def _make(plant: Plant, screen: Screen, r: int, flow: Floats, source: Ints) -> None:
+    """The route's part of the flow takes its machine's hours, and its components."""
+    route = plant.routes[r]
+    item = plant.items[route.item]
+    made = screen.offer
+    unit_time = screen.unit_time[r]
+    hours = screen.excess[route.machine]
+    for t in range(len(flow)):
+        made[t] = flow[t] if source[t] == r else 0.0
+        hours[t] += unit_time[t] * made[t]
+    for n in range(item.first_link, item.end_link):
+        quantity = plant.links[n].quantity
+        part = screen.flow[plant.links[n].component]
+        for t in range(len(flow)):
+            part[t] += quantity * made[t]
 
 
 @kernel
@@ -194,7 +220,10 @@ def new_screen(plant: Plant, need: Floats) -> Screen:
         supply_row=supply_row,
         limits=limits,
         scales=np.append(np.where(hours > 0, hours, 1), need[supplied]),
-        is_open=np.zeros(plant.terms.shape, int),
+        holding_cost=np.array(cells["holding_cost"]),
+        unit_time=np.array(plant.terms["unit_time"]),
+        unit_cost=np.array(plant.terms["unit_cost"]),
+        offer=np.zeros(horizon),
         prices=np.zeros(limits.shape),
         excess=np.zeros(limits.shape),
         direction=np.zeros(limits.shape),

@@ -117,12 +117,13 @@ class Searcher:
         if self.iterations:
             most = min(most, tuned.PATTERNS_PER_ITERATION * self.iterations)
         scale = tuned.USUAL_CHOICES / max(search.pattern.size, tuned.USUAL_CHOICES)
-        heats = scale * np.geomspace(hottest, tuned.PATTERN_COLDEST, tuned.PATTERN_LEGS + 1)
+        cooling = np.geomspace(hottest, tuned.PATTERN_COOL * hottest, tuned.PATTERN_LEGS)
+        heats = scale * np.append(cooling, tuned.PATTERN_COLDEST)
         for leg in range(tuned.PATTERN_LEGS):
             if not clock.remaining or self.best.settled:
                 return
             is_behind = self.best.cost < search.best_cost * (1 - heats[leg])
-            if not leg or (leg >= tuned.LEGS_APART and is_behind):
+            if leg in (0, tuned.PATTERN_LEGS - 1) or (leg >= tuned.LEGS_APART and is_behind):
                 search.set_out_from(search.pattern_of(self.best.lots), clock.remaining)
             own = clock.part(clock.remaining / (tuned.PATTERN_LEGS - leg))
             search.anneal((heats[leg], heats[leg + 1]), most / tuned.PATTERN_LEGS, own)
@@ -130,7 +131,7 @@ class Searcher:
                 self._offer(search.best_lots())
 
     def _parts(self, clock: Search) -> None:
-        """HiGHS on a few periods at a time. It finds runs that span periods, which no walk makes."""
+        """HiGHS on a few periods at a time. Unlike a walk, it applies lot rules to whole runs."""
         from lotwise.heuristics.plant.model_parts import part_of
 
         if self.iterations and self.iterations < tuned.ITERATIONS_FOR_PARTS:
