@@ -36,13 +36,13 @@ PEERS = "HiGHS over it | Its gap | SCIP over it | Its gap"
 SEEDS = range(6)
 
 
-def _path(name: str) -> Path:
+def data_path(name: str) -> Path:
     for found in (*DATA.glob(name), *DATA.glob(f"*/{name}")):
         return found
     raise NoData(f"{name} is not in {DATA}. Name its folder in LOTWISE_DATA.")
 
 
-def _peer(case: tuple[Any, float, float, str]) -> list[str]:
+def peer(case: tuple[Any, float, float, str]) -> list[str]:
     problem, reference, seconds, solver = case
     if isinstance(problem, lotwise.DynamicProblem):  # Its `milp` has warm starts of its own.
         model = models.lot_sizing_model(problem)
@@ -56,16 +56,16 @@ def _peer(case: tuple[Any, float, float, str]) -> list[str]:
         return ["no plan", ""]
     except lotwise.InputError:
         return ["too large", ""]
-    return [f"{result.cost / reference - 1:+.2%}", _gap(result)]
+    return [f"{result.cost / reference - 1:+.2%}", gap_of(result)]
 
 
 def _peers(problem: Any, reference: float, seconds: float) -> list[str]:
     """Each solver searches on one core, so the two run side by side."""
-    highs, scip = in_parallel(_peer, [(problem, reference, seconds, name) for name in SOLVERS])
+    highs, scip = in_parallel(peer, [(problem, reference, seconds, name) for name in SOLVERS])
     return highs + scip
 
 
-def _gap(result: lotwise.Result) -> str:
+def gap_of(result: lotwise.Result) -> str:
     if result.status == "optimal":
         return f"proven in {result.seconds:.1f} s"
     return "no bound" if result.gap is None else f"{result.gap:.1%}"
@@ -78,7 +78,7 @@ def _solved(problem: Any, seconds: float, seed: int = 0) -> lotwise.Result:
 
 def _compared(name: str, problem: Any, reference: float, seconds: float) -> list[str]:
     result = _solved(problem, seconds)
-    ours = [f"{result.cost:,.0f}", f"{result.cost / reference - 1:+.2%}", _gap(result)]
+    ours = [f"{result.cost:,.0f}", f"{result.cost / reference - 1:+.2%}", gap_of(result)]
     bound = f"{result.lower_bound:,.0f}"
     return [name, f"{reference:,.0f}", *ours, bound, *_peers(problem, reference, seconds)]
 
@@ -98,7 +98,7 @@ def real_plants() -> str:
     public data are read from the folder that the environment variable `LOTWISE_DATA` names.
     """
     rows = [
-        _compared(name, lotwise.load(_path(name), allow_final_backlog=True), cost, 60)
+        _compared(name, lotwise.load(data_path(name), allow_final_backlog=True), cost, 60)
         for name, cost in BEST_PUBLISHED.items()
     ]
     return table(f"Plant | Best published | {OURS} | Bound | {PEERS}", rows)
@@ -134,7 +134,7 @@ def discrete() -> str:
     files = {f"{name}.psp": cost for name, cost in DISCRETE_OPTIMA.items()} | FULL_OPTIMA
     rows = []
     for name, cost in files.items():
-        problem = lotwise.load(_path(name))
+        problem = lotwise.load(data_path(name))
         converted = _solved(in_other_units(problem, 144, 7.5), 10)
         row = _compared(Path(name).stem, problem, cost, 10)
         rows.append([*row, f"{converted.cost / cost - 1:+.2%}"])
@@ -171,7 +171,7 @@ def one_machine() -> str:
     """
     optima = {"G57.DAT": 136_509, "G62.DAT": 61_746}
     rows = [
-        _compared(name[:3], lotwise.load(_path(name)), cost, 2) for name, cost in optima.items()
+        _compared(name[:3], lotwise.load(data_path(name)), cost, 2) for name, cost in optima.items()
     ]
     return table(f"Problem | Optimum | {OURS} | Bound | {PEERS}", rows)
 
@@ -181,7 +181,7 @@ def _generated(case: tuple[int, int, int, int]) -> tuple[float, list[str]]:
     result = _solved(random_plant(*size), seconds)
     first = f"{result.progress[0].seconds:.1f}"
     used = (f"{result.seconds:.1f}", f"{peak_megabytes():.0f}")
-    return result.cost, [f"{result.cost:,.0f}", _gap(result), first, *used]
+    return result.cost, [f"{result.cost:,.0f}", gap_of(result), first, *used]
 
 
 def generated_plants() -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import basic_periods
 import dynamic_demand
+import levels
 import own_solvers
 import plants
 import reading
@@ -45,6 +46,9 @@ BENCHMARKS = {
         plants.full_plants,
         plants.one_machine,
         plants.generated_plants,
+        levels.full_machines,
+        levels.small_bills,
+        levels.generated_bills,
         weekly.small_changes,
         weekly.ten_weeks,
         own_solvers.interior_point,
@@ -61,7 +65,7 @@ def introduction() -> str:
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pyomo", "highspy"))
     return (
-        "# Benchmarks\n\n`make benchmarks` regenerates this page in about two hours, and\n"
+        "# Benchmarks\n\n`make benchmarks` regenerates this page in about three hours, and\n"
         "`make benchmarks ONLY=auto` one section. Searches stop on the clock, so their results\n"
         "vary a little from run to run. Most sections run two problems at a time.\n\n"
         f"Measured on {os.cpu_count()} cores of {model[1] if model else platform.machine()},\n"
