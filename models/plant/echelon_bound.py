@@ -55,7 +55,7 @@ def echelon_bounds(
 def _item_by_item(relaxation: Relaxation, solver: FirstOrder, most_made: Floats) -> float:
     """Only the rows between items are paid for. An item whose setups carry over stays as it is."""
     problem = relaxation.problem
-    is_exact = ~problem.routes[problem.keeps_setup].any(axis=0)
+    is_exact = problem.routes[problem.keeps_setup].sum(axis=0) == 0
     prices = solver.prices.copy()
     for items, rows in relaxation.rows_of_items:
         prices[_existing(rows[is_exact[items]])] = 0

@@ -71,7 +71,7 @@ def _plant(problem: PlantProblem, items: DynamicProblem, machines: Ints) -> Plan
     """With only these machines' items, and without the setups that groups share in a period."""
     names = [problem.machines[m] for m in machines]
     initial = {name: item for name, item in problem.initial_item.items() if name in names}
-    is_made = problem.routes[machines].any(axis=0)
+    is_made = problem.routes[machines].sum(axis=0) > 0
     own = np.flatnonzero(is_made | np.isin(problem.items, list(initial.values())))
     columns = {name: getattr(problem, name)[machines][:, own] for name in (*BY_ROUTE, "routes")}
     columns |= {name: getattr(problem, name)[machines] for name in BY_MACHINE}
