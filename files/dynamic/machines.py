@@ -108,10 +108,9 @@ def _with_bought_items(joined: Joined, able: np.ndarray, tables: str) -> np.ndar
             for item in items[is_made & able[-1]].tolist()
         ]
     )
-    if not is_made.all():
-        assume(
-            f"Items without a machine in {tables} are bought: {examples(items[~is_made].tolist())}."
-        )
+    unlisted = items[~able.any(axis=0)].tolist()
+    if unlisted:
+        assume(f"Items without a machine in {tables} are bought: {examples(unlisted)}.")
     able[-1] = ~is_made
     return able
 

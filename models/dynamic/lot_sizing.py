@@ -101,12 +101,13 @@ def lot_sizing_model(
 
 
 def _as_a_plant(problem: PlantProblem, start: LotPlan | None, labels: bool, surplus: float) -> Any:
+    from lotwise.models.completion import complete
     from lotwise.models.plant.model import plant_model
-    from lotwise.models.schedules import set_schedule
+    from lotwise.models.plant.schedules import PLANT
 
     model = plant_model(problem, labels=labels, surplus=surplus)
-    if start is not None:
-        set_schedule(model, start)
+    for values in () if start is None else PLANT.values(model, start):
+        complete(model, values)
     return model
 
 

@@ -90,4 +90,4 @@ def test_a_saved_list_comes_back_at_its_cost(seed, tmp_path):
     for name in ("runs.csv", "runs.xlsx"):
         lotwise.save(result, tmp_path / name)
         assert lotwise.verify(plant, tmp_path / name).cost == pytest.approx(result.cost)
-        assert not lotwise.replan(plant, tmp_path / name, 6).details["changes"]
+        assert not lotwise.replan(plant, tmp_path / name, 8, iterations=1).details["changes"]

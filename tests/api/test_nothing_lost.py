@@ -54,11 +54,13 @@ def runs():
         "plant": instances.random_plant(3, 1, 4, seed=1),
     }
     for method in METHODS:
-        yield pytest.param(method, plain[method.kind], id=f"{method.kind}-{method.name}")
+        problem = instances.random_bill(4, 2, 1, 3) if method.needs_bill else plain[method.kind]
+        yield pytest.param(method, problem, id=f"{method.kind}-{method.name}")
     auto = {method.kind: method for method in METHODS if method.name == "auto"}
     yield pytest.param(auto["cyclic"], instances.random_line(5, limits=True), id="line")
     yield pytest.param(auto["dynamic"], instances.random_capacitated(3, 6), id="capacitated")
     yield pytest.param(auto["plant"], instances.random_plant(5, 2, 5), id="larger plant")
+    yield pytest.param(auto["plant"], instances.random_bill(14, 3, 2, 6), id="bill of materials")
     yield pytest.param(auto["plant"], one_batch_plant(1, 4, 12), id="one batch per period")
 
 

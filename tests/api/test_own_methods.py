@@ -126,6 +126,7 @@ STARTS = {
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: f"{method.kind}-{method.name}")
 def test_a_result_is_never_dearer_than_its_start(method):
     problem, options = STARTS[method.kind]
+    problem = instances.random_bill(4, 2, 1, 3) if method.needs_bill else problem
     start = lotwise.solve(problem, time_limit=1e6, **options)
     brief = {"iterations": 1, "sequence": list(problem.items), "horizon": 4}
     brief = {name: brief[name] for name in options_of(method.function) if name in brief}

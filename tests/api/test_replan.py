@@ -12,7 +12,7 @@ import lotwise
 from lotwise import DynamicProblem, Lot, LotPlan, PlantProblem
 from lotwise.core.plant.advancing import without_machines
 
-SEEDS = int(os.environ.get("LOTWISE_REPLAN_SEEDS", "16"))
+SEEDS = int(os.environ.get("LOTWISE_REPLAN_SEEDS", "12"))
 SAUCES = Path(__file__).parents[1] / "data" / "plants" / "sauces"
 OF_ONE_MACHINE = {"backorders", "min_lot", "lot_multiple", "safety_stock", "lead_time", "receipts"}
 

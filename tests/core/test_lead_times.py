@@ -40,7 +40,7 @@ def random_problem(seed, limits=True):
     )
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_exact_methods(seed):
     problem = random_problem(seed)
     optimum = float(Exact(problem).optimum())

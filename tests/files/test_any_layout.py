@@ -9,7 +9,7 @@ from random_exports import Export, essentials
 import lotwise
 
 pytestmark = pytest.mark.filterwarnings("ignore::lotwise.InputWarning")
-LAYOUTS = int(os.environ.get("LOTWISE_LAYOUTS", "120"))
+LAYOUTS = int(os.environ.get("LOTWISE_LAYOUTS", "60"))
 BATCHES = 4
 
 

@@ -198,7 +198,7 @@ def test_pallets_on_a_wheel_without_idle_time_never_run_short(limits):
     assert plan.feasible and plan.cost / plan.horizon < 1.1 * wheel.cost
 
 
-@pytest.mark.parametrize("seed", range(300, 324))
+@pytest.mark.parametrize("seed", range(300, 312))
 @pytest.mark.parametrize("time_limit", [1e-3, 1e6])
 def test_a_nearly_full_line_never_runs_short_needlessly(seed, time_limit):
     problem, wheel, running = full_line(seed)

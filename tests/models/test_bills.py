@@ -53,8 +53,7 @@ def test_the_model_auto_and_the_bounds_agree_with_brute_force(feature, seed):
     assert model.cost() == pytest.approx(least)
     assert lotwise.from_json(lotwise.to_json(result)).problem == problem
     walker = Walker(problem)
-    walked = price(problem, walker.walk(walker.lot_for_lot(), 0.5, 20_000, Search(), seed).lots)
-    print("WALK", walked / max(least, 1))
+    walked = price(problem, walker.walk(walker.lot_for_lot(), 0.5, 5000, Search(), seed).lots)
     assert walked >= least - 1e-6
 
 

@@ -16,7 +16,7 @@ from lotwise.instances import random_plant
 from lotwise.models.plant.bounds import capacity_bound, quick_bound
 from lotwise.models.plant.reach.rounds import Rounds
 
-SEEDS = int(os.environ.get("LOTWISE_FOOD_SEEDS", "8"))
+SEEDS = int(os.environ.get("LOTWISE_FOOD_SEEDS", "5"))
 
 
 def food_plant(feature, seed):

@@ -51,6 +51,7 @@ def test_every_method_gives_the_same_from_threads(capfd):
         brief = {"iterations": 3, "horizon": 2, "replications": 1}
         options = {name: value for name, value in brief.items() if name in known}
         problem = {"cyclic": "chang", "dynamic": "zenon-3b", "plant": plant}[method.kind]
+        problem = lotwise.instances.random_bill(4, 2, 1, 3) if method.needs_bill else problem
         return lotwise.solve(problem, method.name, time_limit=1e6, **options).schedule
 
     plant = lotwise.instances.random_plant(4, 1, 4)

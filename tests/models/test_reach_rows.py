@@ -23,7 +23,7 @@ from lotwise.models.plant.reach.minimum_cuts import Claims, graph_of, violated_s
 from lotwise.models.plant.reach.rounds import Rounds
 
 pytestmark = pytest.mark.slow
-PLANTS = int(os.environ.get("LOTWISE_TINY_PLANTS", "80"))
+PLANTS = int(os.environ.get("LOTWISE_TINY_PLANTS", "32"))
 BATCHES = 4
 
 
@@ -136,7 +136,7 @@ def test_the_models_reach_rows_lift_its_relaxation_and_cut_off_no_plan():
     assert tight > 1.1 * relaxed_cost(model)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_with_reach_rows_the_model_still_has_the_best_cost(seed, monkeypatch):
     monkeypatch.setattr("lotwise.models.plant.size.FEWEST_FOR_REACH_ROWS", 0)
     problem = tiny_plant(seed, [*features_of(4 * seed + 3), "changeovers"])

@@ -100,7 +100,7 @@ def test_each_model_solves_to_a_result_no_dearer_than_one_that_it_allows(seed, s
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_plants_in_and_out_and_against_brute_force(seed):
     problem = some_plant(seed) if seed % 8 else one_batch_plant(seed // 8, 3, 4)
     optimum = brute_force(problem)

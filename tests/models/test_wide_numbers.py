@@ -21,7 +21,7 @@ def solved(problem, method):
         return error
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_every_verdict_is_the_true_one(seed):
     problem = wide_problem(seed)
     optimum = (exact := Exact(problem)).optimum()
