@@ -44,7 +44,7 @@ HELP = {
     "Changeover time": "how long the machine stands. An x forbids that change.",
     "Warehouse capacity": "the most stock of all the items together, at the end of a week.",
     "Lead time": "the time from making or ordering a lot until it can be used.",
-    "Parent": "an item that is made from others. One whose machine is Buy, or that has none, is bought.",
+    "Parent": "an item that is made from others. One whose machine is Buy is bought.",
     "Component": "one of those others. It may be a parent in its turn.",
     "Quantity per": "how much of the component goes into one unit of the parent.",
 }
