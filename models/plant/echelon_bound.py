@@ -1,7 +1,8 @@
 """A bound for a plant with a bill of materials or with groups, from prices on its relaxation.
 
-A first-order method finds the prices. Long before it has converged, they give a good bound if each
-item's own lots are planned exactly at those prices, by Wagner and Whitin's recursion.
+HiGHS finds the prices of a small relaxation, and a first-order method those of a large one. Long
+before that has converged, they give a good bound if each item's own lots are planned exactly at
+those prices, by Wagner and Whitin's recursion.
 """
 
 import math
@@ -13,14 +14,25 @@ import numpy as np
 from lotwise.core.dynamic.problem import DynamicProblem
 from lotwise.core.plant.problem import PlantProblem
 from lotwise.core.search import Search
-from lotwise.core.tolerances import SLACK
+from lotwise.core.tolerances import ROUGH, SLACK
 from lotwise.core.values import Floats, Ints
 from lotwise.models.first_order import FirstOrder
+from lotwise.models.highs import run_highs
 from lotwise.models.plant.bill_limits import rounding_of
 from lotwise.models.plant.echelon_relaxation import Relaxation
 from lotwise.models.plant.limits import wanted
+from lotwise.models.program import Program
 from lotwise.models.sparse_program import ABSENT, values_at
 
+MOST_ROWS_FOR_HIGHS = 20_000
+HIGHS_SHARE = 0.7  # Of the time.
+# Prices need no vertex, and the simplex method takes several times as long.
+INTERIOR_POINT: dict[str, Any] = {
+    "solver": "ipm",
+    "run_crossover": "off",
+    "primal_feasibility_tolerance": ROUGH,
+    "ipm_optimality_tolerance": ROUGH,
+}
 STEPS = 150  # Between restarts.
 RESTARTS = 2  # In a round.
 MOST_ROUNDS = 300
@@ -36,6 +48,9 @@ def echelon_bounds(
     relaxation = Relaxation(problem)
     solver = FirstOrder(relaxation.program)
     most_made = (wanted(problem) + rounding_of(problem)) / relaxation.unit[:, 0]
+    if len(solver.least) <= MOST_ROWS_FOR_HIGHS and _solved_by_highs(solver, search):
+        yield max(solver.bound(), _item_by_item(relaxation, solver, most_made))
+        return
     best = noted = -math.inf
     noted_at = 0
     for done in range(most):
@@ -45,11 +60,29 @@ def echelon_bounds(
         if best - noted > LEAST_RISE * abs(best):
             noted = best
             noted_at = done
-        is_near = (
-            abs(solver.objective - best) <= NEARLY_SOLVED * abs(best) or best > solver.objective
-        )
+        is_near = abs(solver.objective - best) <= NEARLY_SOLVED * abs(best)
         if not search.remaining or (is_near and done - noted_at >= PATIENCE):
             return
+
+
+def _solved_by_highs(solver: FirstOrder, search: Search) -> bool:
+    """It gives the solver its prices. On full machines the first-order method is slow to settle."""
+    matrix = solver.matrix
+    program = Program(
+        costs=solver.costs.tolist(),
+        lower=[0] * len(solver.costs),
+        upper=solver.upper.tolist(),
+        whole=[False] * len(solver.costs),
+        row_lower=solver.least.tolist(),
+        row_upper=np.where(solver.is_equation, solver.least, np.inf).tolist(),
+        starts=matrix.indptr.tolist(),
+        columns=matrix.indices.tolist(),
+        weights=matrix.data.tolist(),
+    )
+    duals = run_highs(program, HIGHS_SHARE * search.remaining, **INTERIOR_POINT).duals
+    if duals is not None:
+        solver.prices = np.where(solver.is_equation, duals, np.maximum(duals, 0))
+    return duals is not None
 
 
 def _item_by_item(relaxation: Relaxation, solver: FirstOrder, most_made: Floats) -> float:
@@ -144,4 +177,4 @@ def _cheapest_lots(
 
 def trial() -> None:
     base = DynamicProblem([[1, 1], [0, 0]], setup_cost=1, holding_cost=1)
-    list(echelon_bounds(PlantProblem(base, bill=[("1", "2", 1)]), Search(), 1))
+    FirstOrder(Relaxation(PlantProblem(base, bill=[("1", "2", 1)])).program).improve(1, 1, Search())

@@ -38,7 +38,9 @@ def bounds_of(problem):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(SEEDS))
 @pytest.mark.parametrize("feature", BILL_FEATURES)
-def test_the_model_auto_and_the_bounds_agree_with_brute_force(feature, seed):
+def test_the_model_auto_and_the_bounds_agree_with_brute_force(feature, seed, monkeypatch):
+    if seed % 2:  # The first-order method then takes HiGHS's place.
+        monkeypatch.setattr("lotwise.models.plant.echelon_bound.MOST_ROWS_FOR_HIGHS", 0)
     problem = with_others(feature, seed)
     least = brute_force(problem)
     assert max(bounds_of(problem)) <= least + 1e-6
